@@ -1,0 +1,7 @@
+//! Image restoration with second-order total generalized variation.
+
+mod error;
+pub mod io;
+pub mod quality;
+
+pub use error::{Error, Result};

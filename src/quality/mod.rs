@@ -1,0 +1,1 @@
+//! Noise estimates, the choice of weights, and image metrics.
