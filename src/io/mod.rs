@@ -1,1 +1,65 @@
-//! Reading and writing files.
+//! Reading and writing files: pictures, NumPy arrays, blur kernels and Matrix Market operators.
+//!
+//! Readers judge a file by its content, never by its name. Writers go through
+//! [`write_atomically`], so that a failed write leaves the old file whole.
+
+mod atomic;
+mod encoding;
+mod kernel;
+pub(crate) mod matrix_market;
+pub(crate) mod npy;
+#[cfg(feature = "pictures")]
+mod picture;
+mod signature;
+mod source;
+mod text;
+
+pub use atomic::{check_writable, write_atomically};
+pub use kernel::read_kernel;
+pub use matrix_market::{read_matrix, read_vector};
+pub use npy::{read_array, write_array};
+#[cfg(feature = "pictures")]
+pub use picture::Picture;
+
+use crate::Error;
+use std::path::Path;
+
+/// A value, or why a file's content is refused. [`format_error`] adds the file's name.
+type Parsed<T> = Result<T, String>;
+
+fn format_error(path: &Path, reason: impl AsRef<str>) -> Error {
+    // A reason may quote a decoder or the file itself, and must stay one printable line.
+    let reason = reason.as_ref().replace(char::is_control, " ");
+    Error::Format {
+        path: path.to_owned(),
+        reason: reason.trim_end().to_owned(),
+    }
+}
+
+fn io_error(path: &Path, source: std::io::Error) -> Error {
+    Error::Io {
+        path: path.to_owned(),
+        source,
+    }
+}
+
+/// The reason for refusing a file that breaks the rules of its format.
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("the file is truncated or damaged ({cause}); copy or export it again")
+}
+
+/// An empty vector with room for `count` items, where `Vec::with_capacity` would abort.
+fn reserve<T>(count: usize) -> Parsed<Vec<T>> {
+    let mut items = Vec::new();
+    items
+        .try_reserve_exact(count)
+        .map_err(|_| out_of_memory(count.saturating_mul(size_of::<T>())))?;
+    Ok(items)
+}
+
+fn out_of_memory(bytes: usize) -> String {
+    let megabytes = bytes.div_ceil(1_000_000);
+    format!(
+        "its header asks for {megabytes} MB, more memory than is available; use a smaller file or allow more memory"
+    )
+}

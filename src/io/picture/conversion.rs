@@ -1,0 +1,151 @@
+//! A page as an output format stores it, produced a row at a time.
+
+use super::format::Format;
+use super::page::{Colour, Page};
+use super::sample_type::SampleType;
+use crate::io::Parsed;
+
+pub(super) struct Conversion<'a> {
+    pub page: &'a Page,
+    format: Format,
+    pub height: usize,
+    pub width: usize,
+    pub colour: Colour,
+    /// Samples in a pixel, with alpha.
+    pub bands: usize,
+    /// The place of alpha among the bands.
+    pub alpha_index: Option<usize>,
+    pub sample_type: SampleType,
+}
+
+impl<'a> Conversion<'a> {
+    pub fn new(page: &'a Page, format: Format) -> Parsed<Self> {
+        let (height, width, channels) = page.samples.dim();
+        if page.samples.is_empty() {
+            return Err("the picture is empty; write one with at least one pixel".into());
+        }
+        format.holds_size(height, width)?;
+        let alpha = page.alpha.as_ref().filter(|_| format.holds_alpha());
+        let colour = match (format, page.colour, channels) {
+            (Format::Tiff, _, 65_535..) => {
+                return Err(format!(
+                    "{format} cannot hold {channels} channels; use .npy"
+                ));
+            }
+            (Format::Tiff | Format::Npy, colour, _) | (Format::Jpeg, colour @ Colour::Cmyk, 4) => {
+                colour
+            }
+            (Format::Ppm, _, 1) => Colour::Rgb,
+            (Format::Bmp, _, 1) if alpha.is_some() => Colour::Rgb,
+            (_, _, 1) => Colour::Grey,
+            (Format::Pgm, _, 3) => return Err(format!("{format} cannot hold colour; use .ppm")),
+            (_, _, 3) | (_, Colour::Cmyk, 4) if format != Format::Pgm => Colour::Rgb,
+            _ => {
+                return Err(format!(
+                    "{format} cannot hold {channels} channels of data; use .tif or .npy"
+                ));
+            }
+        };
+        let channels = if format.holds_any_layout() {
+            channels
+        } else {
+            colour.channels()
+        };
+        Ok(Self {
+            page,
+            format,
+            height,
+            width,
+            colour,
+            bands: channels + usize::from(alpha.is_some()),
+            alpha_index: alpha.map(|alpha| {
+                if format == Format::Tiff {
+                    alpha.band.index
+                } else {
+                    channels
+                }
+            }),
+            sample_type: format.sample_type(page.sample_type),
+        })
+    }
+
+    /// The colour profile, if the output can hold it.
+    pub fn profile(&self) -> Option<&'a [u8]> {
+        self.page
+            .metadata
+            .profile
+            .as_deref()
+            .filter(|profile| self.format.holds_profile(profile, self.colour))
+    }
+
+    /// The bytes of a row. Samples that fill no whole bytes are packed, high bit first.
+    pub fn row(&self, y: usize, big_endian: bool) -> Vec<u8> {
+        let bits = self.sample_type.bits();
+        let mut bytes = Vec::with_capacity(self.row_bytes());
+        let mut pixel = Vec::new();
+        let (mut pending, mut pending_bits) = (0_u128, 0);
+        for x in 0..self.width {
+            self.pixel(y, x, &mut pixel);
+            for &sample in &pixel {
+                let mut word = self.sample_type.word(sample);
+                if !big_endian && bits.is_multiple_of(8) {
+                    word = word.swap_bytes() >> (64 - bits);
+                }
+                pending = pending << bits | u128::from(word);
+                pending_bits += bits;
+                while pending_bits >= 8 {
+                    pending_bits -= 8;
+                    bytes.push((pending >> pending_bits) as u8);
+                }
+            }
+        }
+        if pending_bits > 0 {
+            bytes.push((pending << (8 - pending_bits)) as u8);
+        }
+        bytes
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        (self.width * self.bands * self.sample_type.bits() as usize).div_ceil(8)
+    }
+
+    /// All rows, for the encoders of 8-bit formats that take no stream.
+    pub fn all_rows(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.height * self.row_bytes());
+        (0..self.height).for_each(|y| bytes.extend(self.row(y, true)));
+        bytes
+    }
+
+    fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
+        let page = self.page;
+        pixel.clear();
+        pixel.extend((0..page.channels()).map(|channel| page.samples[[y, x, channel]]));
+        let alpha = page
+            .alpha
+            .as_ref()
+            .map(|alpha| (alpha.opacity[[y, x]], alpha.band.premultiplied));
+        if !self.format.holds_any_layout() {
+            if let Some((opacity, true)) = alpha {
+                pixel.iter_mut().for_each(|sample| {
+                    *sample = if opacity > 0.0 {
+                        *sample / opacity
+                    } else {
+                        0.0
+                    }
+                });
+            }
+            match (self.colour, &pixel[..]) {
+                (Colour::Rgb, &[grey]) => pixel.extend([grey; 2]),
+                (Colour::Rgb, &[cyan, magenta, yellow, black]) => {
+                    let light = |ink: f64| (1.0 - ink).max(0.0);
+                    pixel.clear();
+                    pixel.extend([cyan, magenta, yellow].map(|ink| light(ink) * light(black)));
+                }
+                _ => {}
+            }
+        }
+        if let (Some(index), Some((opacity, _))) = (self.alpha_index, alpha) {
+            pixel.insert(index, opacity);
+        }
+    }
+}

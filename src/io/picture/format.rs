@@ -1,0 +1,132 @@
+//! The output formats, and what each can hold.
+
+use super::metadata::Resolution;
+use super::page::Colour;
+use super::png;
+use super::sample_type::SampleType;
+use crate::io::Parsed;
+use std::fmt;
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Format {
+    Png,
+    Jpeg,
+    Tiff,
+    Bmp,
+    WebP,
+    Pgm,
+    Ppm,
+    /// PGM or PPM, as the picture needs.
+    Pnm,
+    Pfm,
+    Npy,
+}
+
+/// A format's first extension is its name in messages.
+const EXTENSIONS: [(&str, Format); 12] = [
+    ("png", Format::Png),
+    ("jpg", Format::Jpeg),
+    ("jpeg", Format::Jpeg),
+    ("tif", Format::Tiff),
+    ("tiff", Format::Tiff),
+    ("bmp", Format::Bmp),
+    ("webp", Format::WebP),
+    ("pgm", Format::Pgm),
+    ("ppm", Format::Ppm),
+    ("pnm", Format::Pnm),
+    ("pfm", Format::Pfm),
+    ("npy", Format::Npy),
+];
+
+impl Format {
+    pub fn of(path: &Path) -> Parsed<Self> {
+        let extension = path.extension().unwrap_or_default();
+        let known = EXTENSIONS
+            .iter()
+            .find(|(name, _)| extension.eq_ignore_ascii_case(name));
+        known.map(|&(_, format)| format).ok_or_else(|| {
+            let names = EXTENSIONS.map(|(name, _)| name).join(", .");
+            format!("the extension names no output format; use one of .{names}")
+        })
+    }
+
+    /// Whether it holds any number of pages and channels, and premultiplied colour as it is.
+    pub fn holds_any_layout(self) -> bool {
+        matches!(self, Self::Tiff | Self::Npy)
+    }
+
+    pub fn holds_alpha(self) -> bool {
+        matches!(
+            self,
+            Self::Png | Self::Tiff | Self::Bmp | Self::WebP | Self::Npy
+        )
+    }
+
+    pub fn holds_profile(self, profile: &[u8], colour: Colour) -> bool {
+        // Bytes 16 to 19 of a profile name the colour space that it describes.
+        let space: &[u8] = match colour {
+            Colour::Grey => b"GRAY",
+            Colour::Rgb => b"RGB ",
+            Colour::Cmyk => b"CMYK",
+        };
+        let has_room = match self {
+            Self::Png | Self::Tiff => true,
+            // 255 segments of 64 kB.
+            Self::Jpeg => profile.len() < 16_000_000,
+            Self::Bmp | Self::WebP => colour == Colour::Rgb,
+            _ => false,
+        };
+        has_room && profile.get(16..20) == Some(space)
+    }
+
+    pub fn holds_resolution(self, resolution: Resolution) -> bool {
+        match self {
+            Self::Tiff | Self::Jpeg | Self::WebP => true,
+            Self::Png => png::pixel_dimensions(resolution).is_some(),
+            Self::Bmp => resolution.per_metre().is_some(),
+            _ => false,
+        }
+    }
+
+    pub fn holds_size(self, height: usize, width: usize) -> Parsed<()> {
+        let longest = match self {
+            // The limit of libjpeg, which most viewers use.
+            Self::Jpeg => 65_500,
+            Self::WebP => 16_383,
+            // With four bytes a pixel, this keeps the file's length within its 32-bit field.
+            Self::Bmp => (1_000_000_000 / height.min(width)).min(65_535),
+            _ => i32::MAX as usize,
+        };
+        if height.max(width) > longest {
+            return Err(format!(
+                "{self} cannot hold {width}×{height} pixels, only {longest} a side; use .tif or .npy"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The type in which samples that were read as `input` are written.
+    pub fn sample_type(self, input: SampleType) -> SampleType {
+        let byte_or_two = SampleType::Unsigned(if input.bits() <= 8 { 8 } else { 16 });
+        match (self, input) {
+            (Self::Npy, _) => SampleType::Float(64),
+            (Self::Pfm, _) => SampleType::Float(32),
+            (Self::Jpeg | Self::Bmp | Self::WebP, _) => SampleType::BYTE,
+            (Self::Png, _) | (Self::Tiff, SampleType::UpTo(_)) => byte_or_two,
+            (Self::Tiff, _) | (_, SampleType::UpTo(_)) => input,
+            (_, SampleType::Unsigned(..=16)) => SampleType::UpTo(input.scale() as u16),
+            _ => byte_or_two,
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut names = EXTENSIONS
+            .iter()
+            .filter(|(_, format)| format == self)
+            .take(1);
+        names.try_for_each(|(name, _)| write!(out, ".{name}"))
+    }
+}

@@ -1,0 +1,125 @@
+//! What a file says of a page before it is decoded, and the one way from stored pixels to a page.
+
+use super::metadata::{Metadata, Orientation};
+use super::page::{Alpha, AlphaBand, Colour, Page};
+use super::sample_type::SampleType;
+use crate::io::{Parsed, damaged, out_of_memory, reserve};
+use ndarray::{Array2, Array3};
+
+#[derive(Clone)]
+pub(super) struct Header {
+    /// As stored, before the orientation is applied; like `width`.
+    pub height: usize,
+    pub width: usize,
+    /// Samples in a pixel, with alpha.
+    pub bands: usize,
+    pub alpha: Option<AlphaBand>,
+    pub colour: Colour,
+    pub sample_type: SampleType,
+    pub orientation: Orientation,
+    pub metadata: Metadata,
+}
+
+impl Header {
+    /// Grey or RGB, followed by straight alpha if `bands` is 2 or 4.
+    pub fn new(height: usize, width: usize, bands: usize, sample_type: SampleType) -> Self {
+        Self {
+            height,
+            width,
+            bands,
+            alpha: matches!(bands, 2 | 4).then(|| AlphaBand {
+                index: bands - 1,
+                premultiplied: false,
+            }),
+            colour: if bands < 3 { Colour::Grey } else { Colour::Rgb },
+            sample_type,
+            orientation: Orientation::default(),
+            metadata: Metadata::default(),
+        }
+    }
+
+    /// The (H, W, C) of the upright page, without alpha.
+    pub fn shape(&self) -> [usize; 3] {
+        let channels = self.bands - usize::from(self.alpha.is_some());
+        if self.orientation.transposes() {
+            [self.width, self.height, channels]
+        } else {
+            [self.height, self.width, channels]
+        }
+    }
+
+    /// Builds the page from `pixel(row, column, bands)`, which gives a stored pixel on the working
+    /// scale. The samples are laid down upright at once, so that turning them needs no second copy.
+    pub fn into_page(mut self, mut pixel: impl FnMut(usize, usize, &mut [f64])) -> Parsed<Page> {
+        let shape @ [height, width, channels] = self.shape();
+        let mut samples = reserve(height * width * channels)?;
+        let mut opacity = reserve(if self.alpha.is_some() {
+            height * width
+        } else {
+            0
+        })?;
+        let mut bands = vec![0.0; self.bands];
+        for y in 0..height {
+            for x in 0..width {
+                let (row, column) = self
+                    .orientation
+                    .stored_position(y, x, self.height, self.width);
+                pixel(row, column, &mut bands);
+                if let Some(AlphaBand { index, .. }) = self.alpha {
+                    opacity.push(bands[index]);
+                    bands.copy_within(index + 1.., index);
+                }
+                samples.extend_from_slice(&bands[..channels]);
+            }
+        }
+        let alpha = match self.alpha {
+            Some(band) => Some(Alpha {
+                band,
+                opacity: Array2::from_shape_vec((height, width), opacity).map_err(damaged)?,
+            }),
+            None => None,
+        };
+        if self.orientation.transposes() {
+            self.metadata.transpose();
+        }
+        Ok(Page {
+            samples: Array3::from_shape_vec(shape, samples).map_err(damaged)?,
+            alpha,
+            colour: self.colour,
+            sample_type: self.sample_type.at_least_a_byte(),
+            metadata: self.metadata,
+        })
+    }
+
+    /// Builds the page from whole-byte samples, pixel after pixel and row after row.
+    pub fn into_page_from(self, bytes: &[u8], big_endian: bool) -> Parsed<Page> {
+        let (encoding, scale) = (
+            self.sample_type.encoding(big_endian),
+            self.sample_type.scale(),
+        );
+        let (width, pixel_bytes) = (self.width, self.bands * encoding.bytes());
+        self.into_page(|row, column, bands| {
+            let stored =
+                bytes[(row * width + column) * pixel_bytes..].chunks_exact(encoding.bytes());
+            for (band, bytes) in bands.iter_mut().zip(stored) {
+                *band = encoding.value(encoding.word(bytes)) / scale;
+            }
+        })
+    }
+
+    /// The size of what [`Self::into_page_from`] takes.
+    pub fn stored_bytes(&self) -> usize {
+        let factors = [
+            self.height,
+            self.width,
+            self.bands,
+            self.sample_type.encoding(false).bytes(),
+        ];
+        factors.into_iter().fold(1, usize::saturating_mul)
+    }
+}
+
+/// A buffer for a decoder. The system backs it with memory only as far as the decoder gets.
+pub(super) fn zeroed(bytes: usize) -> Parsed<Vec<u8>> {
+    bytemuck::try_zeroed_vec(bytes).map_err(|()| out_of_memory(bytes))
+}

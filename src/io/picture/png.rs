@@ -1,0 +1,138 @@
+//! PNG, through the `png` crate.
+
+use super::conversion::Conversion;
+use super::header::{Header, zeroed};
+use super::input::{Opened, animated, check_size};
+use super::metadata::{Resolution, Unit};
+use super::sample_type::SampleType;
+use crate::io::source::Source;
+use crate::io::{Parsed, damaged};
+use png::{BitDepth, ColorType, PixelDimensions};
+use std::io::{self, Write};
+
+/// The chunks that describe colour without a profile: gAMA, cHRM, sRGB and cICP.
+#[derive(Clone, Debug, Default)]
+pub(super) struct ColourChunks {
+    gamma: Option<png::ScaledFloat>,
+    chromaticities: Option<png::SourceChromaticities>,
+    srgb: Option<png::SrgbRenderingIntent>,
+    code_points: Option<[u8; 4]>,
+}
+
+impl ColourChunks {
+    /// Whether a viewer, which assumes sRGB, shows other colours without these chunks.
+    pub fn differ_from_srgb(&self) -> bool {
+        const SRGB_CODE_POINTS: [u8; 4] = [1, 13, 0, 1];
+        const SRGB_POINTS: [(f32, f32); 4] =
+            [(0.3127, 0.329), (0.64, 0.33), (0.3, 0.6), (0.15, 0.06)];
+        let differs =
+            |value: png::ScaledFloat, srgb: f32| (value.into_value() - srgb).abs() > 0.005;
+        let other_gamma = self.gamma.is_some_and(|gamma| differs(gamma, 1.0 / 2.2));
+        let other_primaries = self.chromaticities.is_some_and(|points| {
+            let mut pairs = [points.white, points.red, points.green, points.blue]
+                .into_iter()
+                .zip(SRGB_POINTS);
+            pairs.any(|(point, srgb)| differs(point.0, srgb.0) || differs(point.1, srgb.1))
+        });
+        match self.code_points {
+            Some(code_points) => code_points != SRGB_CODE_POINTS,
+            None => self.srgb.is_none() && (other_gamma || other_primaries),
+        }
+    }
+}
+
+pub(super) fn open(source: Source) -> Parsed<Opened> {
+    let mut decoder = png::Decoder::new(source.stream);
+    decoder.set_transformations(png::Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    // Before the crate's own memory limit, whose message does not say what is too large.
+    let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
+    let (width, height) = (width as usize, height as usize);
+    check_size(&[[height, width, 1]])?;
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    let (colour, depth) = reader.output_color_type();
+    let info = reader.info();
+    if info.animation_control.is_some() {
+        return Err(animated("animated PNG (APNG)"));
+    }
+    let mut header = Header::new(
+        height,
+        width,
+        colour.samples(),
+        SampleType::Unsigned(depth as u32),
+    );
+    header.metadata.profile = info.icc_profile.as_deref().map(<[u8]>::to_vec);
+    header.metadata.png_colour = ColourChunks {
+        gamma: info.gama_chunk,
+        chromaticities: info.chrm_chunk,
+        srgb: info.srgb,
+        code_points: info.coding_independent_code_points.map(|points| {
+            [
+                points.color_primaries,
+                points.transfer_function,
+                points.matrix_coefficients,
+                points.is_video_full_range_image.into(),
+            ]
+        }),
+    };
+    header.metadata.resolution =
+        info.pixel_dims
+            .and_then(|PixelDimensions { xppu, yppu, unit }| match unit {
+                png::Unit::Meter => Resolution::from_per_metre([xppu, yppu]),
+                png::Unit::Unspecified => {
+                    Resolution::new([xppu.into(), yppu.into()], Unit::Unstated)
+                }
+            });
+    if let Some(exif) = &info.exif_metadata {
+        header.orientation = header.metadata.read_exif(exif);
+    }
+    Opened::single(header, move |header| {
+        let mut bytes = zeroed(header.stored_bytes())?;
+        reader.next_frame(&mut bytes).map_err(damaged)?;
+        reader.finish().map_err(damaged)?;
+        header.into_page_from(&bytes, true)
+    })
+}
+
+pub(super) fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {
+    let ([xppu, yppu], unit) = if resolution.unit == Unit::Unstated {
+        let mut ratios = [1.0, 1e4]
+            .into_iter()
+            .filter_map(|factor| resolution.whole(factor, i32::MAX.cast_unsigned()));
+        (ratios.next()?, png::Unit::Unspecified)
+    } else {
+        (resolution.per_metre()?, png::Unit::Meter)
+    };
+    Some(PixelDimensions { xppu, yppu, unit })
+}
+
+pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+    let metadata = &page.page.metadata;
+    let chunks = &metadata.png_colour;
+    let mut info = png::Info::with_size(page.width as u32, page.height as u32);
+    info.color_type = match page.bands {
+        1 => ColorType::Grayscale,
+        2 => ColorType::GrayscaleAlpha,
+        3 => ColorType::Rgb,
+        _ => ColorType::Rgba,
+    };
+    info.bit_depth = if page.sample_type == SampleType::BYTE {
+        BitDepth::Eight
+    } else {
+        BitDepth::Sixteen
+    };
+    info.pixel_dims = metadata.resolution.and_then(pixel_dimensions);
+    info.icc_profile = page.profile().map(Into::into);
+    info.source_gamma = chunks.gamma;
+    info.source_chromaticities = chunks.chromaticities;
+    // A file may have only one of the two, and viewers prefer the profile.
+    info.srgb = chunks.srgb.filter(|_| info.icc_profile.is_none());
+    let mut writer = png::Encoder::with_info(out, info)?.write_header()?;
+    if let Some(code_points) = chunks.code_points {
+        writer.write_chunk(png::chunk::cICP, &code_points)?;
+    }
+    let mut stream = writer.stream_writer_with_size(1 << 16)?;
+    (0..page.height).try_for_each(|y| stream.write_all(&page.row(y, true)))?;
+    stream.finish()?;
+    Ok(writer.finish()?)
+}

@@ -1,0 +1,108 @@
+//! An input file of known length, against which the claims of a header are checked.
+
+use super::{format_error, io_error};
+use crate::Result;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::path::Path;
+
+/// How much of a file's start is at hand for telling its format.
+const HEAD_BYTES: u64 = 512;
+
+pub(super) trait Stream: BufRead + Seek {}
+
+impl<T: BufRead + Seek> Stream for T {}
+
+/// A file that is open at its start and not empty.
+pub(super) struct Source {
+    pub stream: Box<dyn Stream>,
+    pub length: u64,
+    pub head: Vec<u8>,
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self> {
+        let failed = |error| io_error(path, error);
+        let kind = std::fs::metadata(path).map_err(failed)?.file_type();
+        if kind.is_dir() {
+            return Err(format_error(path, "this is a folder; name a file in it"));
+        }
+        if !kind.is_file() && !is_pipe(kind) {
+            return Err(format_error(
+                path,
+                "this is a device; name a file or a pipe",
+            ));
+        }
+        let mut file = File::open(path).map_err(failed)?;
+        let source = if kind.is_file() {
+            Self::new(BufReader::with_capacity(1 << 16, file))
+        } else {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)
+                .and_then(|_| Self::new(Cursor::new(bytes)))
+        }
+        .map_err(failed)?;
+        if source.length == 0 {
+            return Err(format_error(
+                path,
+                "the file is empty; copy or export it again",
+            ));
+        }
+        Ok(source)
+    }
+
+    pub fn new(mut stream: impl Stream + 'static) -> io::Result<Self> {
+        let mut head = Vec::new();
+        stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
+        let length = stream.seek(io::SeekFrom::End(0))?;
+        stream.rewind()?;
+        Ok(Self {
+            stream: Box::new(stream),
+            length,
+            head,
+        })
+    }
+
+    /// The `count` bytes at `offset`. Nothing is allocated for bytes that the file does not have.
+    pub fn bytes_at(&mut self, offset: u64, count: u64) -> super::Parsed<Vec<u8>> {
+        self.check_holds(offset, count)?;
+        let mut bytes = super::reserve(usize::try_from(count).unwrap_or(usize::MAX))?;
+        self.stream
+            .seek(io::SeekFrom::Start(offset))
+            .map_err(super::damaged)?;
+        let read = self
+            .stream
+            .by_ref()
+            .take(count)
+            .read_to_end(&mut bytes)
+            .map_err(super::damaged)?;
+        if read as u64 == count {
+            Ok(bytes)
+        } else {
+            Err(super::damaged("it shrank while being read"))
+        }
+    }
+
+    pub fn check_holds(&self, offset: u64, count: u64) -> super::Parsed<()> {
+        check_length(self.length, offset.saturating_add(count))
+    }
+}
+
+pub(super) fn check_length(length: u64, needed: u64) -> super::Parsed<()> {
+    if needed > length {
+        return Err(super::damaged(format!(
+            "it has {length} bytes where its header needs {needed}"
+        )));
+    }
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_pipe(kind: std::fs::FileType) -> bool {
+    std::os::unix::fs::FileTypeExt::is_fifo(&kind)
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_: std::fs::FileType) -> bool {
+    false
+}
