@@ -22,6 +22,11 @@ impl Encoding {
         self.bits.div_ceil(8) as usize
     }
 
+    /// Whether the byte order applies. Other widths, 24 bits too, are packed high bit first.
+    pub fn is_machine_word(self) -> bool {
+        matches!(self.bits, 8 | 16 | 32 | 64)
+    }
+
     /// The bit pattern of the number that fills `bytes`.
     pub fn word(self, bytes: &[u8]) -> u64 {
         let push = |word: u64, byte: &u8| word << 8 | u64::from(*byte);

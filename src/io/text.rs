@@ -2,7 +2,7 @@
 
 use super::source::Source;
 use super::{Parsed, damaged};
-use std::io::{BufRead, Cursor};
+use std::io::{self, BufRead, Cursor};
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -16,25 +16,19 @@ pub(super) struct Lines {
 
 impl Lines {
     pub fn new(mut source: Source) -> Parsed<Self> {
-        let head = &source.head;
-        let utf16: Option<fn([u8; 2]) -> u16> = match head[..] {
+        let utf16: Option<fn([u8; 2]) -> u16> = match source.head[..] {
             [0xFF, 0xFE, ..] | [1..=255, 0, ..] => Some(u16::from_le_bytes),
             [0xFE, 0xFF, ..] | [0, 1..=255, ..] => Some(u16::from_be_bytes),
             _ => None,
         };
-        let only_returns = head.contains(&b'\r') && !head.contains(&b'\n');
-        // Plain files are streamed; only the rare ones are converted in memory.
-        if utf16.is_some() || only_returns {
+        // UTF-8 is streamed; only the rare UTF-16 is converted in memory.
+        if let Some(unit) = utf16 {
             let bytes = source.bytes_at(0, source.length)?;
-            let text = match (utf16, bytes.as_chunks()) {
-                (Some(unit), (pairs, [])) => {
-                    String::from_utf16_lossy(&Vec::from_iter(pairs.iter().copied().map(unit)))
-                }
-                (Some(_), _) => return Err(damaged("it ends inside a UTF-16 character")),
-                (None, _) => String::from_utf8_lossy(&bytes).into_owned(),
+            let (pairs, []) = bytes.as_chunks() else {
+                return Err(damaged("it ends inside a UTF-16 character"));
             };
-            source = Source::new(Cursor::new(text.replace("\r\n", "\n").replace('\r', "\n")))
-                .map_err(damaged)?;
+            let text = String::from_utf16_lossy(&Vec::from_iter(pairs.iter().copied().map(unit)));
+            source = Source::new(Cursor::new(text)).map_err(damaged)?;
         }
         if source.head.starts_with(b"\x1F\x8B") {
             return Err("the file is compressed with gzip; unpack it first".into());
@@ -56,22 +50,33 @@ impl Lines {
 
     /// Moves to the next line that is not blank. False at the end of the file.
     pub fn advance(&mut self) -> Parsed<bool> {
-        loop {
-            self.line.clear();
-            if self
-                .source
-                .stream
-                .read_until(b'\n', &mut self.line)
-                .map_err(damaged)?
-                == 0
-            {
-                return Ok(false);
-            }
+        while self.read_line().map_err(damaged)? {
             self.number += 1;
             if !self.bytes().is_empty() {
                 return Ok(true);
             }
         }
+        Ok(false)
+    }
+
+    /// Reads through the next LF, CRLF or CR. False at the end of the file.
+    fn read_line(&mut self) -> io::Result<bool> {
+        let stream = &mut self.source.stream;
+        self.line.clear();
+        loop {
+            let buffer = stream.fill_buf()?;
+            let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            let taken = end.map_or(buffer.len(), |end| end + 1);
+            self.line.extend_from_slice(&buffer[..taken]);
+            stream.consume(taken);
+            if end.is_some() || taken == 0 {
+                break;
+            }
+        }
+        if self.line.ends_with(b"\r") && stream.fill_buf()?.starts_with(b"\n") {
+            stream.consume(1);
+        }
+        Ok(!self.line.is_empty())
     }
 
     /// The current line, trimmed.

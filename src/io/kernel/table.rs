@@ -63,8 +63,8 @@ fn read_rows(mut lines: Lines) -> Parsed<Vec<Row>> {
                     .into(),
             );
         }
-        let text = unquote(line.split('#').next().unwrap_or_default());
-        let text = text.trim_end_matches(|c: char| c == ',' || c == ';' || c.is_whitespace());
+        let text = unquote(strip_comment(&line).map_err(|reason| at_line(lines.number, reason))?);
+        let text = text.trim_end_matches(is_separator);
         if !text.is_empty() && !text.starts_with('%') {
             rows.push(Row {
                 line: lines.number,
@@ -73,6 +73,32 @@ fn read_rows(mut lines: Lines) -> Parsed<Vec<Row>> {
         }
     }
     Ok(rows)
+}
+
+/// Cuts off a `#` comment. A failed spreadsheet cell looks like one, and would take its row along.
+fn strip_comment(line: &str) -> Parsed<&str> {
+    let Some((content, comment)) = line.split_once('#') else {
+        return Ok(line);
+    };
+    let word = comment
+        .split(is_separator)
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches('"');
+    let is_error_code = word.len() > 1 && word.ends_with(['!', '?']) && word == word.to_uppercase();
+    // Old C libraries print infinity and NaN as `1.#INF` and `1.#QNAN`.
+    let is_in_number = content.ends_with('.') && word.starts_with(['I', 'Q']);
+    if is_error_code || is_in_number || matches!(word, "N/A" | "NV") {
+        return Err(format!(
+            "{} marks a value that could not be computed; replace it with a number",
+            quote(&format!("#{word}"))
+        ));
+    }
+    Ok(content)
+}
+
+fn is_separator(character: char) -> bool {
+    matches!(character, ',' | ';') || character.is_whitespace()
 }
 
 /// Where cells are quoted, the commas between them separate for certain: they become semicolons.
@@ -94,9 +120,7 @@ fn unquote(line: &str) -> String {
 
 /// A title has a letter, and at most half of its words are numbers.
 fn is_title(text: &str) -> bool {
-    let words = text
-        .split(|c: char| c == ',' || c == ';' || c.is_whitespace())
-        .filter(|word| !word.is_empty());
+    let words = text.split(is_separator).filter(|word| !word.is_empty());
     let (numbers, others): (Vec<_>, Vec<_>) = words.partition(|word| parse_number(word).is_some());
     numbers.len() <= others.len() && text.contains(char::is_alphabetic)
 }

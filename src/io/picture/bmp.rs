@@ -3,7 +3,7 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::Opened;
+use super::input::{Opened, check_expansion, check_size};
 use super::metadata::{Metadata, Resolution};
 use super::sample_type::SampleType;
 use crate::io::source::Source;
@@ -28,13 +28,19 @@ const PROFILE_BYTES: usize = 29;
 const BASIC_FIELDS: usize = 10;
 const V5_FIELDS: usize = 31;
 
+const RUNS_OF_BYTES: u32 = 1;
+const RUNS_OF_NIBBLES: u32 = 2;
 const BIT_FIELDS: u32 = 3;
 const PERCEPTUAL: u32 = 4;
 const EMBEDDED_PROFILE: u32 = u32::from_be_bytes(*b"MBED");
 const SRGB: u32 = u32::from_be_bytes(*b"sRGB");
 
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
-    let metadata = read_metadata(&mut source)?;
+    let words = source.head[FILE_HEADER_BYTES..].as_chunks().0;
+    let mut fields: Vec<u32> = words.iter().copied().map(u32::from_le_bytes).collect();
+    // The signature has shown that the first field is there.
+    fields.truncate(fields[SIZE] as usize / 4);
+    let metadata = read_metadata(&fields, &mut source)?;
     source.stream.rewind().map_err(damaged)?;
     let decoder = BmpDecoder::new(source.stream).map_err(damaged)?;
     let (width, height) = decoder.dimensions();
@@ -48,6 +54,12 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
         metadata,
         ..Header::new(height as usize, width as usize, bands, SampleType::BYTE)
     };
+    check_size(&[header.shape()])?;
+    check_expansion(
+        source.length,
+        pixels_per_byte(&fields),
+        header.height * header.width,
+    )?;
     Opened::single(header, move |header| {
         let mut bytes = zeroed(header.height * header.width * decoded_bands)?;
         decoder.read_image(&mut bytes).map_err(damaged)?;
@@ -58,10 +70,16 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     })
 }
 
-fn read_metadata(source: &mut Source) -> Parsed<Metadata> {
-    let words = source.head[FILE_HEADER_BYTES..].as_chunks().0;
-    let mut fields: Vec<u32> = words.iter().copied().map(u32::from_le_bytes).collect();
-    fields.truncate(fields[SIZE] as usize / 4);
+/// The most pixels that a byte of the file can stand for.
+fn pixels_per_byte(fields: &[u32]) -> u64 {
+    match fields.get(COMPRESSION) {
+        // Two bytes give a run of 255. The rest is room for pixels that the file skips.
+        Some(&(RUNS_OF_BYTES | RUNS_OF_NIBBLES)) => 1024,
+        _ => 8,
+    }
+}
+
+fn read_metadata(fields: &[u32], source: &mut Source) -> Parsed<Metadata> {
     let mut metadata = Metadata::default();
     if fields.len() >= BASIC_FIELDS {
         metadata.resolution =

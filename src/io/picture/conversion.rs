@@ -78,9 +78,10 @@ impl<'a> Conversion<'a> {
             .filter(|profile| self.format.holds_profile(profile, self.colour))
     }
 
-    /// The bytes of a row. Samples that fill no whole bytes are packed, high bit first.
+    /// The bytes of a row. Samples that fill no machine word are packed, high bit first.
     pub fn row(&self, y: usize, big_endian: bool) -> Vec<u8> {
-        let bits = self.sample_type.bits();
+        let encoding = self.sample_type.encoding(big_endian);
+        let bits = encoding.bits;
         let mut bytes = Vec::with_capacity(self.row_bytes());
         let mut pixel = Vec::new();
         let (mut pending, mut pending_bits) = (0_u128, 0);
@@ -88,7 +89,7 @@ impl<'a> Conversion<'a> {
             self.pixel(y, x, &mut pixel);
             for &sample in &pixel {
                 let mut word = self.sample_type.word(sample);
-                if !big_endian && bits.is_multiple_of(8) {
+                if !big_endian && encoding.is_machine_word() {
                     word = word.swap_bytes() >> (64 - bits);
                 }
                 pending = pending << bits | u128::from(word);
@@ -116,7 +117,8 @@ impl<'a> Conversion<'a> {
         bytes
     }
 
-    fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
+    /// Fills `pixel` with the output's bands at (y, x), on the working scale.
+    pub fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
         let page = self.page;
         pixel.clear();
         pixel.extend((0..page.channels()).map(|channel| page.samples[[y, x, channel]]));
@@ -137,7 +139,8 @@ impl<'a> Conversion<'a> {
             match (self.colour, &pixel[..]) {
                 (Colour::Rgb, &[grey]) => pixel.extend([grey; 2]),
                 (Colour::Rgb, &[cyan, magenta, yellow, black]) => {
-                    let light = |ink: f64| (1.0 - ink).max(0.0);
+                    // Unlike `max`, `clamp` passes NaN on.
+                    let light = |ink: f64| (1.0 - ink).clamp(0.0, f64::INFINITY);
                     pixel.clear();
                     pixel.extend([cyan, magenta, yellow].map(|ink| light(ink) * light(black)));
                 }

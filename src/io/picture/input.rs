@@ -12,6 +12,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 pub(super) const MAX_PIXELS: usize = 250_000_000;
+/// Deflate codes a run of 258 bytes in two bits at best.
+pub(super) const DEFLATE_RATIO: u64 = 1032;
 /// A page costs memory and time however few pixels it has.
 const MAX_PAGES: usize = 100_000;
 
@@ -107,6 +109,16 @@ pub(super) fn check_size(shapes: &[[usize; 3]]) -> Parsed<()> {
         return Err(format!(
             "it has {found} megapixels and the limit is {limit}; crop or split it"
         ));
+    }
+    Ok(())
+}
+
+/// Refuses a header that promises more than `stored` bytes can give at the codec's best `ratio`.
+pub(super) fn check_expansion(stored: u64, ratio: u64, expanded: usize) -> Parsed<()> {
+    if expanded as u64 > stored.saturating_mul(ratio) {
+        return Err(damaged(format!(
+            "{stored} bytes cannot hold {expanded} bytes of pixels"
+        )));
     }
     Ok(())
 }

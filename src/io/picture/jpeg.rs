@@ -5,7 +5,7 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{Opened, check_size};
+use super::input::{Opened, check_expansion, check_size};
 use super::metadata::{Resolution, Unit};
 use super::page::Colour;
 use super::sample_type::SampleType;
@@ -47,12 +47,13 @@ impl Stream {
             info.components.into(),
         );
         check_size(&[[height, width, bands]])?;
-        // Every block of 8×8 pixels costs a bit at least.
-        if height * width / 64 > 8 * length {
-            return Err(damaged(format!(
-                "{length} bytes cannot hold {width}×{height} pixels"
-            )));
+        if !matches!(bands, 1 | 3 | 4) {
+            return Err(format!(
+                "JPEG with {bands} channels is not supported; save it with another compression"
+            ));
         }
+        // Every block of 8×8 pixels costs a bit at least.
+        check_expansion(length as u64, 8 * 64, height * width)?;
         Ok(Self {
             decoder,
             stored,

@@ -3,6 +3,7 @@
 use super::conversion::Conversion;
 use super::format::Format;
 use super::page::Colour;
+use super::sample_type::SampleType;
 use super::{Picture, array, bmp, jpeg, png, pnm, tiff, webp};
 use crate::io::Parsed;
 use std::io::{self, Seek, Write};
@@ -101,33 +102,30 @@ impl<'a> Output<'a> {
     fn range_loss(&self) -> Parsed<Option<String>> {
         let (mut clamped, mut overflowed) = (0_usize, 0_usize);
         let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
-        for &Conversion {
-            page,
-            sample_type,
-            alpha_index,
-            ..
-        } in &self.pages
-        {
-            let alpha = page.alpha.iter().filter(|_| alpha_index.is_some());
-            let samples = page
-                .samples
-                .iter()
-                .chain(alpha.flat_map(|alpha| &alpha.opacity));
-            let Some((low, high)) = sample_type.levels() else {
-                let stored = |sample| sample_type.encoding(false).value(sample_type.word(sample));
-                overflowed += samples
-                    .filter(|sample| sample.is_finite() && stored(**sample).is_infinite())
-                    .count();
+        let mut pixel = Vec::new();
+        for page in &self.pages {
+            let sample_type = page.sample_type;
+            if sample_type == SampleType::Float(64) {
                 continue;
-            };
-            for &sample in samples {
-                if sample.is_nan() {
-                    return Err(format!(
-                        "NaN cannot be written as {sample_type}; fill those pixels, or use .npy"
-                    ));
+            }
+            let (levels, encoding) = (sample_type.levels(), sample_type.encoding(false));
+            // The converted pixels count: undoing premultiplication can leave the range.
+            for (y, x) in ndarray::indices((page.height, page.width)) {
+                page.pixel(y, x, &mut pixel);
+                for &sample in &pixel {
+                    let Some((low, high)) = levels else {
+                        let stored = encoding.value(sample_type.word(sample));
+                        overflowed += usize::from(sample.is_finite() && stored.is_infinite());
+                        continue;
+                    };
+                    if sample.is_nan() {
+                        return Err(format!(
+                            "NaN cannot be written as {sample_type}; fill those pixels, or use .npy"
+                        ));
+                    }
+                    clamped += usize::from(!(low - 0.5..=high + 0.5).contains(&(sample * high)));
+                    (least, greatest) = (least.min(sample), greatest.max(sample));
                 }
-                clamped += usize::from(!(low - 0.5..=high + 0.5).contains(&(sample * high)));
-                (least, greatest) = (least.min(sample), greatest.max(sample));
             }
         }
         let loss = match (clamped, overflowed) {

@@ -2,7 +2,7 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{Opened, animated, check_size};
+use super::input::{DEFLATE_RATIO, Opened, animated, check_expansion, check_size};
 use super::metadata::{Resolution, Unit};
 use super::sample_type::SampleType;
 use crate::io::source::Source;
@@ -41,7 +41,8 @@ impl ColourChunks {
     }
 }
 
-pub(super) fn open(source: Source) -> Parsed<Opened> {
+pub(super) fn open(mut source: Source) -> Parsed<Opened> {
+    check_complete(&mut source).map_err(|_| damaged("the PNG data has no end chunk"))?;
     let mut decoder = png::Decoder::new(source.stream);
     decoder.set_transformations(png::Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
@@ -55,6 +56,8 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
     if info.animation_control.is_some() {
         return Err(animated("animated PNG (APNG)"));
     }
+    let stored_bytes = height * width * info.bits_per_pixel() / 8;
+    check_expansion(source.length, DEFLATE_RATIO, stored_bytes)?;
     let mut header = Header::new(
         height,
         width,
@@ -92,6 +95,21 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
         reader.finish().map_err(damaged)?;
         header.into_page_from(&bytes, true)
     })
+}
+
+/// Skips from chunk to chunk, which finds a truncation long before the decoder would.
+fn check_complete(source: &mut Source) -> io::Result<()> {
+    const SIGNATURE_BYTES: i64 = 8;
+    const CHECKSUM_BYTES: i64 = 4;
+    let stream = &mut source.stream;
+    let (mut length, mut name) = ([0; 4], [0; 4]);
+    stream.seek_relative(SIGNATURE_BYTES)?;
+    while name != png::chunk::IEND.0 {
+        stream.read_exact(&mut length)?;
+        stream.read_exact(&mut name)?;
+        stream.seek_relative(i64::from(u32::from_be_bytes(length)) + CHECKSUM_BYTES)?;
+    }
+    stream.rewind()
 }
 
 pub(super) fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {

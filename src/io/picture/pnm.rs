@@ -9,7 +9,6 @@ use super::input::{Opened, check_size};
 use super::metadata::Orientation;
 use super::page::Page;
 use super::sample_type::SampleType;
-use crate::io::signature::Signature;
 use crate::io::source::Source;
 use crate::io::text::quote;
 use crate::io::{Parsed, damaged, reserve};
@@ -43,11 +42,18 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
                 SampleType::UpTo(scanner.number::<std::num::NonZeroU16>("maxval")?.get())
         }
     }
+    let raster_bytes = match kind {
+        // At least: a digit for each sample.
+        b'1'..=b'3' => height * width * bands,
+        b'4' => height * width.div_ceil(8),
+        _ => header.stored_bytes(),
+    } as u64;
+    scanner.source.check_holds(scanner.position, raster_bytes)?;
     Opened::single(header, move |header| match kind {
         b'1'..=b'3' => read_plain(scanner, header),
-        b'4' => read_packed_bits(scanner, header),
+        b'4' => unpack_bits(&scanner.raster(raster_bytes)?, header),
         _ => {
-            let bytes = scanner.raster(header.stored_bytes())?;
+            let bytes = scanner.raster(raster_bytes)?;
             let page = header.into_page_from(&bytes, big_endian)?;
             check_maxval(page)
         }
@@ -56,7 +62,6 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
 
 fn read_plain(mut scanner: Scanner, header: Header) -> Parsed<Page> {
     let count = header.height * header.width * header.bands;
-    scanner.source.check_holds(scanner.position, count as u64)?;
     let mut bytes = reserve(header.stored_bytes())?;
     for _ in 0..count {
         match header.sample_type.bits() {
@@ -75,9 +80,8 @@ fn read_plain(mut scanner: Scanner, header: Header) -> Parsed<Page> {
     check_maxval(header.into_page_from(&bytes, true)?)
 }
 
-fn read_packed_bits(scanner: Scanner, header: Header) -> Parsed<Page> {
+fn unpack_bits(bytes: &[u8], header: Header) -> Parsed<Page> {
     let row_bytes = header.width.div_ceil(8);
-    let bytes = scanner.raster(header.height * row_bytes)?;
     header.into_page(|row, column, pixel| {
         pixel[0] = f64::from(!bytes[row * row_bytes + column / 8] >> (7 - column % 8) & 1);
     })
@@ -161,16 +165,15 @@ impl Scanner {
             .map_err(|_| damaged(format!("{} is no valid {name}", quote(&word))))
     }
 
-    /// The `count` bytes that follow the header.
-    fn raster(mut self, count: usize) -> Parsed<Vec<u8>> {
-        let (source, count) = (&mut self.source, count as u64);
-        source.check_holds(self.position, count)?;
+    /// The `count` bytes that follow the header, which the file is known to have.
+    fn raster(mut self, count: u64) -> Parsed<Vec<u8>> {
+        let source = &mut self.source;
         // A header that ends in CRLF has one byte more than the format allows.
         let has_spare_byte = source.length > self.position + count;
         let start = self.position
             + u64::from(has_spare_byte && source.bytes_at(self.position - 1, 2)? == b"\r\n");
         let after = source.bytes_at(start + count, (source.length - start - count).min(8))?;
-        if Signature::of(after.trim_ascii_start()) == Some(Signature::Pnm) {
+        if !after.trim_ascii().is_empty() {
             return Err(SURPLUS.into());
         }
         source.bytes_at(start, count)

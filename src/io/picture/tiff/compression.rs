@@ -1,6 +1,8 @@
 //! Decompressing one strip or tile. Output grows only as far as the stored data reaches.
 
 use super::tags::{Tags, unsupported};
+use crate::io::picture::header::zeroed;
+use crate::io::picture::input::DEFLATE_RATIO;
 use crate::io::picture::jpeg;
 use crate::io::{Parsed, damaged, reserve};
 use std::io::Read;
@@ -71,6 +73,24 @@ impl Compression {
         })
     }
 
+    /// The most bytes that one stored byte can give.
+    pub fn best_ratio(&self, shape: ChunkShape) -> u64 {
+        match self {
+            Self::None => 1,
+            // A row like the one above costs a bit.
+            Self::Group4 => (shape.row_bytes() as u64).saturating_mul(8),
+            // A code takes more than a byte, and stands for 4096 at most.
+            Self::Lzw => 4096,
+            // A block of 8×8 pixels costs a bit.
+            Self::Jpeg { .. } => 8 * 64 * shape.bands as u64,
+            Self::Deflate => DEFLATE_RATIO,
+            // Two bytes give a run of 128.
+            Self::PackBits => 64,
+            // Four bytes give a run of 128 KiB.
+            Self::Zstd => 1 << 15,
+        }
+    }
+
     /// Exactly the bytes of `shape`.
     pub fn expand(&self, stored: Vec<u8>, shape: ChunkShape) -> Parsed<Vec<u8>> {
         let needed = shape.bytes();
@@ -135,7 +155,7 @@ fn expand_lzw(mut stored: &[u8], needed: usize) -> Parsed<Vec<u8>> {
         _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
     };
     let mut decoder = configuration.with_yield_on_full_buffer(true).build();
-    let mut bytes = crate::io::picture::header::zeroed(needed)?;
+    let mut bytes = zeroed(needed)?;
     let mut filled = 0;
     while filled < needed {
         let step = decoder.decode_bytes(stored, &mut bytes[filled..]);

@@ -4,7 +4,7 @@ use super::compression::{ChunkShape, Compression};
 use super::predictor::Predictor;
 use super::tags::{Tags, unsupported};
 use crate::io::encoding::{Encoding, Kind};
-use crate::io::picture::input::MAX_PIXELS;
+use crate::io::picture::input::{MAX_PIXELS, check_expansion};
 use crate::io::source::Source;
 use crate::io::{Parsed, damaged};
 use tiff::tags::Tag;
@@ -112,7 +112,9 @@ impl Layout {
     pub fn check_complete(&self, source: &Source) -> Parsed<()> {
         (0..self.extents.len()).try_for_each(|index| {
             let (offset, length) = self.extent(index);
-            source.check_holds(offset, length)
+            source.check_holds(offset, length)?;
+            let shape = self.shape(index);
+            check_expansion(length, self.compression.best_ratio(shape), shape.bytes())
         })
     }
 
@@ -200,12 +202,11 @@ fn read_encoding(tags: &mut Tags<'_>) -> Parsed<Encoding> {
     })
 }
 
-/// Samples of whole bytes have the file's byte order; others are packed, high bit first.
 fn word_at(row: &[u8], index: usize, encoding: Encoding) -> u64 {
     let bits = encoding.bits as usize;
     let (start, end) = (index * bits, (index + 1) * bits);
     let bytes = &row[start / 8..end.div_ceil(8)];
-    if bits.is_multiple_of(8) {
+    if encoding.is_machine_word() {
         return encoding.word(bytes);
     }
     let packed = Encoding {

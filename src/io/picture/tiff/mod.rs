@@ -72,7 +72,7 @@ fn read_directories(source: &mut Source) -> Parsed<Vec<Directory>> {
             .push("the input's reduced-resolution previews are left out".into());
     }
     match (imagej_page_count(first), &pages[..]) {
-        (Some(count @ 2..), [only]) => expand_imagej_stack(only, count),
+        (Some(count @ 2..), [only]) => expand_imagej_stack(only, count, source),
         _ => Ok(pages),
     }
 }
@@ -85,7 +85,7 @@ fn imagej_page_count(directory: &Directory) -> Option<usize> {
 }
 
 /// ImageJ may write one directory for a whole stack, whose pages then follow each other directly.
-fn expand_imagej_stack(first: &Directory, count: usize) -> Parsed<Vec<Directory>> {
+fn expand_imagej_stack(first: &Directory, count: usize, source: &Source) -> Parsed<Vec<Directory>> {
     check_page_count(count)?;
     let page = |index| {
         let layout = first.layout.following(index);
@@ -94,6 +94,7 @@ fn expand_imagej_stack(first: &Directory, count: usize) -> Parsed<Vec<Directory>
                 "its ImageJ description announces {count} pages and it has one"
             ))
         })?;
+        layout.check_complete(source)?;
         let mut page = Directory {
             layout,
             ..first.clone()

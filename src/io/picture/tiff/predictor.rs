@@ -18,7 +18,7 @@ impl Predictor {
     pub fn read(tags: &mut Tags<'_>, encoding: Encoding) -> Parsed<Self> {
         match tags.number(Tag::Predictor)? {
             None | Some(1) => Ok(Self::None),
-            Some(2) if encoding.bits.is_multiple_of(8) => Ok(Self::Horizontal),
+            Some(2) if encoding.is_machine_word() => Ok(Self::Horizontal),
             Some(3) if encoding.kind == Kind::Float => Ok(Self::FloatingPoint),
             Some(code) => Err(unsupported(format!(
                 "predictor {code} on {}-bit samples",
