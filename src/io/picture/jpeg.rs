@@ -16,10 +16,15 @@ use std::io::{self, Write};
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
 const QUALITY: u8 = 95;
+const END_MARKER: [u8; 2] = [0xFF, 0xD9];
 
-/// A complete JPEG stream whose headers are read.
+type Decoder = zune_jpeg::JpegDecoder<ZCursor<Vec<u8>>>;
+
+/// A JPEG stream that reaches its end marker, and whose headers are read.
 pub(super) struct Stream {
-    decoder: zune_jpeg::JpegDecoder<ZCursor<Vec<u8>>>,
+    decoder: Decoder,
+    /// The same stream with one bits after its last scan.
+    padded: Vec<u8>,
     stored: ColorSpace,
     resolution: Option<Resolution>,
     pub height: usize,
@@ -28,15 +33,14 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn open(bytes: Vec<u8>) -> Parsed<Self> {
-        let resolution = walk_segments(&bytes)?;
+    pub fn open(mut bytes: Vec<u8>) -> Parsed<Self> {
+        let (resolution, scan_end) = walk_segments(&bytes)?;
         let length = bytes.len();
-        let options = DecoderOptions::default()
-            .set_strict_mode(true)
-            .set_max_width(usize::MAX)
-            .set_max_height(usize::MAX);
-        let mut decoder = zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(bytes), options);
-        decoder.decode_headers().map_err(damaged)?;
+        // The decoder reads ahead, and skips a narrow picture's last rows if it sees a comment there.
+        bytes.truncate(scan_end);
+        let padded = [&bytes[..], &[0xFF, 0].repeat(8), &END_MARKER].concat();
+        bytes.extend(END_MARKER);
+        let decoder = read_headers(bytes)?;
         let (info, stored) = decoder
             .info()
             .zip(decoder.input_colorspace())
@@ -56,6 +60,7 @@ impl Stream {
         check_expansion(length as u64, 8 * 64, height * width)?;
         Ok(Self {
             decoder,
+            padded,
             stored,
             resolution,
             height,
@@ -65,18 +70,35 @@ impl Stream {
     }
 
     /// The samples as stored, or with `to_rgb` three bands as RGB.
-    pub fn decode(mut self, to_rgb: bool) -> Parsed<Vec<u8>> {
+    pub fn decode(self, to_rgb: bool) -> Parsed<Vec<u8>> {
         let wanted = match self.bands {
             1 => ColorSpace::Luma,
             3 if to_rgb || self.stored.num_components() != 3 => ColorSpace::RGB,
             _ => self.stored,
         };
-        self.decoder
-            .set_options(self.decoder.options().jpeg_set_out_colorspace(wanted));
-        let mut bytes = zeroed(self.height * self.width * self.bands)?;
-        self.decoder.decode_into(&mut bytes).map_err(damaged)?;
-        Ok(bytes)
+        let decode = |mut decoder: Decoder| {
+            decoder.set_options(decoder.options().jpeg_set_out_colorspace(wanted));
+            let mut bytes = zeroed(self.height * self.width * self.bands)?;
+            Parsed::Ok(decoder.decode_into(&mut bytes).map(|()| bytes))
+        };
+        let bytes = decode(self.decoder)?.map_err(damaged)?;
+        // The decoder silently makes up zero bits for a scan that stops early. Only such a scan
+        // gives other pixels, or an error, when one bits follow it instead.
+        match decode(read_headers(self.padded)?)? {
+            Ok(same) if same == bytes => Ok(bytes),
+            _ => Err(damaged("the JPEG data stops before the last pixel")),
+        }
     }
+}
+
+fn read_headers(bytes: Vec<u8>) -> Parsed<Decoder> {
+    let options = DecoderOptions::default()
+        .set_strict_mode(true)
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
+    let mut decoder = Decoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().map_err(damaged)?;
+    Ok(decoder)
 }
 
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
@@ -120,17 +142,23 @@ fn inks_of_ycck(pixel: [u8; 4]) -> [u8; 4] {
     .map(|ink| ink.round() as u8)
 }
 
-/// Checks that the stream reaches its end marker, and returns its JFIF resolution.
-fn walk_segments(mut rest: &[u8]) -> Parsed<Option<Resolution>> {
+/// Checks that the stream reaches its end marker, and returns its JFIF resolution and the offset at
+/// which its last scan ends.
+fn walk_segments(bytes: &[u8]) -> Parsed<(Option<Resolution>, usize)> {
     let truncated = || damaged("the JPEG data has no end marker");
-    let mut resolution = None;
+    let (mut rest, mut resolution) = (bytes, None);
+    let (mut in_scan, mut scan_end) = (false, 0);
     loop {
         // Inside a scan, FF is followed only by 00, by more FF, or by a restart marker.
         let is_marker =
             |pair: &[u8]| pair[0] == 0xFF && !matches!(pair[1], 0 | 1 | 0xD0..=0xD8 | 0xFF);
         rest = &rest[rest.windows(2).position(is_marker).ok_or_else(truncated)? + 1..];
+        if in_scan {
+            scan_end = bytes.len() - rest.len() - 1;
+        }
         let (marker, length) = match *rest {
-            [0xD9, ..] => return Ok(resolution),
+            [0xD9, ..] if scan_end == 0 => return Err(damaged("the JPEG data has no scan")),
+            [0xD9, ..] => return Ok((resolution, scan_end)),
             [marker, high, low, ..] => (marker, usize::from(u16::from_be_bytes([high, low]))),
             _ => return Err(truncated()),
         };
@@ -144,6 +172,7 @@ fn walk_segments(mut rest: &[u8]) -> Parsed<Option<Resolution>> {
             }
             _ => {}
         }
+        in_scan = marker == 0xDA;
         rest = &rest[length + 1..];
     }
 }
