@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::memory::format_bytes;
+
 /// A result whose error is this library's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -17,6 +19,24 @@ pub enum Error {
     /// A setting is out of range, or two settings contradict each other.
     #[error("{0}")]
     InvalidSetting(String),
+    /// The work would not fit in memory. Nothing large has been allocated.
+    #[error(
+        "this needs about {} of memory, but the limit is {}; {advice}",
+        format_bytes(*needed),
+        format_bytes(*limit)
+    )]
+    #[non_exhaustive]
+    Memory {
+        /// The estimate, in bytes.
+        needed: u64,
+        /// The limit that was set or found, in bytes.
+        limit: u64,
+        /// A way that fits.
+        advice: String,
+    },
+    /// A preconditioner or factorization cannot be built from this matrix.
+    #[error("{0}")]
+    Factorization(String),
     /// A file's content is malformed or of a kind that is not supported.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]

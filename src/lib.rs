@@ -2,6 +2,19 @@
 
 mod error;
 pub mod io;
+pub mod linear;
+mod memory;
+mod model;
+mod parallel;
 pub mod quality;
+mod random;
+mod solver;
+mod sparse;
 
 pub use error::{Error, Result};
+pub use linear::LinearSolver;
+pub use model::{Channels, Problem, State, Weights, gaussian_kernel};
+pub use solver::{
+    Checkpoint, InnerStop, KrylovTolerance, MatrixForm, Method, NewtonSystem, OuterStep, Preset,
+    Progress, Report, Session, Settings, Solution, Status, WarmStart, denoise,
+};

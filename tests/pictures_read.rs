@@ -46,7 +46,9 @@ fn jpeg_baseline_and_progressive_in_grey_rgb_and_cmyk() {
 fn a_comment_after_the_scan_of_a_narrow_jpeg_costs_no_rows() {
     let mut file = Vec::new();
     let encoder = jpeg_encoder::Encoder::new(&mut file, 100);
-    encoder.encode(&[200; 8 * 32], 8, 32, jpeg_encoder::ColorType::Luma).unwrap();
+    encoder
+        .encode(&[200; 8 * 32], 8, 32, jpeg_encoder::ColorType::Luma)
+        .unwrap();
     let end_marker = file.len() - 2;
     file.splice(end_marker..end_marker, *b"\xFF\xFE\0\x04hi");
     assert_eq!(levels(&read(file), 255.0), [200; 8 * 32]);

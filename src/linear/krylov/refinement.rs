@@ -1,0 +1,26 @@
+//! Iterative refinement, `x += M⁻¹ r`: how a direct solve gets its residual checked.
+
+use super::{Cycle, Method, Run};
+use crate::parallel::add_scaled;
+
+pub struct Refinement {
+    correction: Vec<f64>,
+}
+
+impl Refinement {
+    pub fn new(size: usize) -> Self {
+        Self {
+            correction: vec![0.0; size],
+        }
+    }
+}
+
+impl Method for Refinement {
+    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
+        run.preconditioner.apply(residual, &mut self.correction);
+        add_scaled(x, 1.0, &self.correction);
+        // There is no recurred residual to show: the driver computes the true one next.
+        run.iterations += 1;
+        Cycle::Continue(())
+    }
+}

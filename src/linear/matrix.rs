@@ -1,0 +1,178 @@
+//! The square matrix that solvers and preconditioners work on.
+
+use crate::sparse::{self, Csr};
+use crate::{Error, Result};
+
+/// Where the unknowns sit: unknown `(y · width + x) · unknowns_per_point + k` is at point `(x, y)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grid {
+    /// Points in a row.
+    pub width: usize,
+    /// Rows of points.
+    pub height: usize,
+    /// Consecutive unknowns that share a point.
+    pub unknowns_per_point: usize,
+}
+
+impl Grid {
+    /// A grid of `width` × `height` points in row-major order.
+    pub fn new(width: usize, height: usize, unknowns_per_point: usize) -> Self {
+        Self {
+            width,
+            height,
+            unknowns_per_point,
+        }
+    }
+}
+
+/// A square CSR matrix whose pattern is symmetric and holds the whole diagonal.
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    csr: Csr,
+    symmetric: bool,
+    grid: Option<Grid>,
+}
+
+impl Matrix {
+    /// Copies a square matrix of finite values, and completes its pattern with explicit zeros.
+    pub fn new(matrix: sprs::CsMatView<'_, f64>) -> Result<Self> {
+        let (rows, columns) = matrix.shape();
+        if rows != columns {
+            return Err(Error::InvalidInput(format!(
+                "the matrix is {rows}×{columns}; a linear system needs a square one"
+            )));
+        }
+        let given = sparse::from_user(matrix, "matrix")?;
+        let mirrored = sparse::transpose(&given);
+        let csr = sparse::from_rows((rows, rows), |row, entries| {
+            entries.push((row, 0.0));
+            entries.extend(sparse::entries(&given, row));
+            entries.extend(sparse::entries(&mirrored, row).map(|(column, _)| (column, 0.0)));
+        });
+        let mut matrix = Self::assembled(csr, false, None);
+        matrix.symmetric = matrix.equals_its_transpose();
+        Ok(matrix)
+    }
+
+    /// Adds the grid of the unknowns, which nested dissection and Schwarz tiles follow.
+    pub fn with_grid(mut self, grid: Grid) -> Result<Self> {
+        let points = grid.width.checked_mul(grid.height);
+        if points.and_then(|points| points.checked_mul(grid.unknowns_per_point))
+            != Some(self.size())
+        {
+            return Err(Error::InvalidInput(format!(
+                "a grid of {}×{} points with {} unknowns each does not fit a matrix of {} rows",
+                grid.width,
+                grid.height,
+                grid.unknowns_per_point,
+                self.size()
+            )));
+        }
+        self.grid = Some(grid);
+        Ok(self)
+    }
+
+    /// Wraps a matrix whose pattern is already complete.
+    pub(crate) fn assembled(csr: Csr, symmetric: bool, grid: Option<Grid>) -> Self {
+        Self {
+            csr,
+            symmetric,
+            grid,
+        }
+    }
+
+    /// The number of rows.
+    pub fn size(&self) -> usize {
+        self.csr.rows()
+    }
+
+    /// The number of stored entries.
+    pub fn entry_count(&self) -> usize {
+        self.csr.nnz()
+    }
+
+    /// The `(column, value)` pairs of a row, by ascending column; none for a row past the end.
+    pub fn row(&self, index: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (columns, values) = if index < self.size() {
+            sparse::row(&self.csr, index)
+        } else {
+            (&[][..], &[][..])
+        };
+        columns
+            .iter()
+            .zip(values)
+            .map(|(&column, &value)| (column as usize, value))
+    }
+
+    /// The entry at `(row, column)`, or 0 where none is stored.
+    pub fn get(&self, row: usize, column: usize) -> f64 {
+        let inside = row.max(column) < self.size();
+        inside
+            .then(|| self.csr.get(row, column))
+            .flatten()
+            .copied()
+            .unwrap_or(0.0)
+    }
+
+    /// A view for sprs, with 32-bit column indices.
+    pub fn view(&self) -> sprs::CsMatViewI<'_, f64, u32, usize> {
+        self.csr.view()
+    }
+
+    /// Whether the values are symmetric, up to rounding.
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    /// The grid of the unknowns, where it is known.
+    pub fn grid(&self) -> Option<Grid> {
+        self.grid
+    }
+
+    /// The grid, or else all unknowns in one line.
+    pub(crate) fn grid_or_line(&self) -> Grid {
+        self.grid.unwrap_or(Grid::new(self.size(), 1, 1))
+    }
+
+    /// 3 where the unknowns of a point come in threes, else 1.
+    pub(crate) fn natural_block(&self) -> usize {
+        if self.grid_or_line().unknowns_per_point.is_multiple_of(3) {
+            3
+        } else {
+            1
+        }
+    }
+
+    pub(crate) fn csr(&self) -> &Csr {
+        &self.csr
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        self.csr.data_mut()
+    }
+
+    /// Lends the row starts, the columns and the values for refilling.
+    pub(crate) fn refill(&mut self, mut fill: impl FnMut(&[usize], &[u32], &mut [f64])) {
+        self.csr
+            .modify(|starts, columns, values| fill(starts, columns, values));
+    }
+
+    pub(crate) fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        sparse::multiply(&self.csr, x, out);
+    }
+
+    fn equals_its_transpose(&self) -> bool {
+        let scale: Vec<f64> = (0..self.size())
+            .map(|k| self.get(k, k).abs().sqrt())
+            .collect();
+        (0..self.size()).all(|row| {
+            self.row(row)
+                .take_while(|entry| entry.0 < row)
+                .all(|(column, value)| {
+                    let size = value.abs().max(scale[row] * scale[column]);
+                    (value - self.get(column, row)).abs() <= 1e-13 * size
+                })
+        })
+    }
+}

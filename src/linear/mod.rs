@@ -1,0 +1,22 @@
+//! Solvers for the Newton systems `S x = r`, and the trait for adding a preconditioner.
+//!
+//! A [`LinearSolver`] names a Krylov method and a [`Preconditioner`], or a direct factorization.
+//! This module knows matrices and, as a hint, the [`Grid`] that their unknowns sit on. It knows
+//! nothing of TGV.
+
+mod backend;
+mod cost;
+mod direct;
+mod graph;
+mod krylov;
+mod matrix;
+mod precond;
+mod spec;
+
+pub(crate) use backend::Backend;
+pub(crate) use cost::SystemSize;
+pub use krylov::LinearStatus;
+pub(crate) use krylov::{Outcome, condition_number};
+pub use matrix::{Grid, Matrix};
+pub use precond::{Preconditioner, Statistics};
+pub use spec::LinearSolver;

@@ -1,0 +1,103 @@
+//! The pattern of ILU(k): entry (i, j) stays if a path of at most k eliminated nodes joins i and j.
+
+use rayon::prelude::*;
+
+use super::IluOptions;
+use crate::Result;
+use crate::linear::precond::block::Stored;
+use crate::linear::precond::triangular::{Factors, Part};
+use crate::linear::{Matrix, graph};
+use crate::memory;
+use crate::sparse::{self, Csr};
+
+/// Factors with their final pattern and zero values.
+pub fn analyse<T: Stored, const B: usize>(
+    matrix: &Matrix,
+    options: &IluOptions,
+    memory_limit: u64,
+) -> Result<Factors<T, B>> {
+    let graph = graph::block_pattern(matrix, B);
+    let (order, mut ends) = options.ordering.apply(&graph)?;
+    let mut factors = Factors::serial(order);
+    let block_bytes = (4 + B * B * size_of::<T>()) as f64;
+    let upper = upper_pattern(
+        &graph,
+        &factors.order,
+        &factors.position,
+        options.level,
+        |blocks| {
+            memory::require(
+                2.0 * blocks as f64 * block_bytes,
+                memory_limit,
+                "use a lower ILU level",
+            )
+        },
+    )?;
+    // The matrix's pattern is symmetric, so L has the pattern of Uᵀ.
+    let lower = upper.transpose_view().to_csr();
+
+    ends.insert(0, 0);
+    ends.push(graph.rows());
+    let zero = [[T::default(); B]; B];
+    let parts = ends.par_windows(2).map(|span| {
+        let mut part = Part {
+            first: span[0],
+            ..Part::default()
+        };
+        for row in span[0]..span[1] {
+            for (pattern, rows) in [(&lower, &mut part.lower), (&upper, &mut part.upper)] {
+                let columns = &pattern.indices()[pattern.indptr().outer_inds_sz(row)];
+                columns
+                    .iter()
+                    .for_each(|&column| rows.push(column as usize, zero));
+            }
+            part.finish_row(zero);
+        }
+        part
+    });
+    factors.independent = parts.collect();
+    factors.last = factors.independent.pop().unwrap_or_default();
+    Ok(factors)
+}
+
+/// Each row of U by a breadth-first search through earlier nodes (D. Hysom and A. Pothen, 2002).
+/// `check` sees the count of entries so far and may refuse it.
+fn upper_pattern(
+    graph: &Csr,
+    order: &[u32],
+    position: &[u32],
+    level: usize,
+    check: impl Fn(usize) -> Result<()>,
+) -> Result<sprs::CsMatI<u8, u32, usize>> {
+    let nodes = order.len();
+    let (mut starts, mut columns) = (vec![0], Vec::new());
+    let mut seen_from = vec![u32::MAX; nodes];
+    let (mut frontier, mut next) = (Vec::new(), Vec::new());
+    for (row, &origin) in (0..).zip(order) {
+        let start = columns.len();
+        seen_from[origin as usize] = row;
+        frontier.clear();
+        frontier.push(origin);
+        for _ in 0..=level {
+            for node in frontier.drain(..) {
+                for &neighbour in sparse::row(graph, node as usize).0 {
+                    if std::mem::replace(&mut seen_from[neighbour as usize], row) != row {
+                        match position[neighbour as usize] {
+                            column if column > row => columns.push(column),
+                            _ => next.push(neighbour),
+                        }
+                    }
+                }
+            }
+            std::mem::swap(&mut frontier, &mut next);
+            if frontier.is_empty() {
+                break;
+            }
+        }
+        columns[start..].sort_unstable();
+        starts.push(columns.len());
+        check(columns.len())?;
+    }
+    let values = vec![0; columns.len()];
+    Ok(sprs::CsMatI::new((nodes, nodes), starts, columns, values))
+}

@@ -1,0 +1,115 @@
+//! Jacobi and block Jacobi: the inverse of the diagonal blocks. Jacobi has blocks of one.
+
+use super::{Matrix, Preconditioner, Statistics};
+use crate::parallel::{self, GRAIN};
+use crate::{Error, Result};
+
+pub struct BlockJacobi {
+    /// `None` takes the unknowns of one grid point.
+    requested: Option<usize>,
+    block: usize,
+    /// Row-major inverses; a last block that is cut short is padded with the identity.
+    inverses: Vec<f64>,
+}
+
+impl BlockJacobi {
+    pub fn new(block: Option<usize>) -> Self {
+        Self {
+            requested: block,
+            block: 1,
+            inverses: Vec::new(),
+        }
+    }
+}
+
+impl Preconditioner for BlockJacobi {
+    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+        let block = self
+            .requested
+            .unwrap_or(matrix.grid_or_line().unknowns_per_point);
+        self.block = block.min(matrix.size()).min(MAX_BLOCK);
+        self.inverses = vec![0.0; matrix.size().next_multiple_of(self.block) * self.block];
+        Ok(())
+    }
+
+    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+        let size = self.block;
+        let [singular] =
+            parallel::update(&mut self.inverses, size * size, GRAIN, &|first, piece| {
+                let mut singular = 0.0;
+                for (index, block) in piece.chunks_exact_mut(size * size).enumerate() {
+                    let corner = (first + index) * size;
+                    for (k, entry) in block.iter_mut().enumerate() {
+                        let (row, column) = (corner + k / size, corner + k % size);
+                        let padding = row == column && row >= matrix.size();
+                        *entry = if padding {
+                            1.0
+                        } else {
+                            matrix.get(row, column)
+                        };
+                    }
+                    singular += f64::from(!invert_with_pivoting(block, size));
+                }
+                [singular]
+            });
+        if singular > 0.0 {
+            return Err(Error::Factorization(format!(
+                "{singular} diagonal blocks of size {size} are singular"
+            )));
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
+        let size = self.block;
+        parallel::update(out, size, GRAIN, &|first, piece| {
+            let inverses = self.inverses[first * size * size..].chunks(size * size);
+            let inputs = residual[first * size..].chunks(size);
+            for ((out, inverse), input) in piece.chunks_mut(size).zip(inverses).zip(inputs) {
+                for (out, row) in out.iter_mut().zip(inverse.chunks(size)) {
+                    *out = row.iter().zip(input).map(|(a, b)| a * b).sum();
+                }
+            }
+            []
+        });
+    }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    fn statistics(&self) -> Statistics {
+        Statistics::new(self.inverses.len(), size_of_val(self.inverses.as_slice()))
+    }
+}
+
+/// Larger blocks are the business of `schwarz`.
+pub const MAX_BLOCK: usize = 64;
+
+/// Gauss-Jordan elimination in place, with row exchanges; false if the block is singular.
+fn invert_with_pivoting(block: &mut [f64], size: usize) -> bool {
+    let mut exchanged = [0; MAX_BLOCK];
+    for k in 0..size {
+        let weight = |row: usize| block[row * size + k].abs();
+        exchanged[k] = (k..size).fold(k, |best, row| {
+            if weight(row) > weight(best) {
+                row
+            } else {
+                best
+            }
+        });
+        (0..size).for_each(|j| block.swap(k * size + j, exchanged[k] * size + j));
+        let pivot = std::mem::replace(&mut block[k * size + k], 1.0);
+        block[k * size..][..size]
+            .iter_mut()
+            .for_each(|entry| *entry /= pivot);
+        for row in (0..size).filter(|&row| row != k) {
+            let factor = std::mem::take(&mut block[row * size + k]);
+            (0..size).for_each(|j| block[row * size + j] -= factor * block[k * size + j]);
+        }
+    }
+    for k in (0..size).rev() {
+        (0..size).for_each(|row| block.swap(row * size + k, row * size + exchanged[k]));
+    }
+    block.iter().all(|entry| entry.is_finite())
+}

@@ -1,0 +1,168 @@
+//! One-level additive Schwarz: exact solves on overlapping tiles of the grid.
+//!
+//! The restricted form (X.-C. Cai and M. Sarkis, 1999) keeps each tile's result on its own points
+//! only. It converges faster but is not symmetric.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Matrix, Preconditioner, Statistics};
+use crate::Result;
+use crate::linear::Grid;
+use crate::linear::direct::{Direct, Factorizer};
+use crate::sparse;
+
+#[derive(Clone, Copy, Debug)]
+pub struct SchwarzOptions {
+    /// Points along a tile's side. Without a grid, a tile is `tile²` consecutive unknowns.
+    pub tile: usize,
+    /// Points added on each side. Without a grid, `tile · overlap` unknowns.
+    pub overlap: usize,
+    pub restricted: bool,
+}
+
+pub struct Schwarz {
+    options: SchwarzOptions,
+    memory_limit: u64,
+    tiles: Vec<Tile>,
+}
+
+struct Tile {
+    /// Its unknowns in the whole system, ascending, and whether each is its own.
+    unknowns: Vec<(usize, bool)>,
+    /// For each entry of `matrix`, its index among the whole system's values.
+    sources: Vec<usize>,
+    matrix: Matrix,
+    solver: Direct,
+    rhs: Vec<f64>,
+    solution: Vec<f64>,
+}
+
+impl Schwarz {
+    pub fn new(options: SchwarzOptions, memory_limit: u64) -> Self {
+        Self {
+            options,
+            memory_limit,
+            tiles: Vec::new(),
+        }
+    }
+}
+
+/// A tile's own points along one axis, and those with the overlap.
+type Span = (Range<usize>, Range<usize>);
+
+fn spans(length: usize, tile: usize, overlap: usize) -> impl Iterator<Item = Span> + Clone {
+    (0..length).step_by(tile).map(move |start| {
+        let end = length.min(start + tile);
+        (
+            start..end,
+            start.saturating_sub(overlap)..length.min(end + overlap),
+        )
+    })
+}
+
+impl Tile {
+    fn new(
+        whole: &Matrix,
+        (own_x, xs): &Span,
+        (own_y, ys): &Span,
+        memory_limit: u64,
+    ) -> Result<Self> {
+        let Grid {
+            width,
+            unknowns_per_point: depth,
+            ..
+        } = whole.grid_or_line();
+        let mut unknowns = Vec::new();
+        for (x, y) in ys.clone().flat_map(|y| xs.clone().map(move |x| (x, y))) {
+            let own = own_x.contains(&x) && own_y.contains(&y);
+            unknowns.extend((0..depth).map(|k| ((y * width + x) * depth + k, own)));
+        }
+        let size = unknowns.len();
+        let mut sources = Vec::new();
+        let csr = sparse::from_rows((size, size), |row, entries| {
+            for source in whole.csr().indptr().outer_inds_sz(unknowns[row].0) {
+                let column = whole.csr().indices()[source] as usize;
+                if let Ok(local) = unknowns.binary_search_by_key(&column, |unknown| unknown.0) {
+                    entries.push((local, 0.0));
+                    sources.push(source);
+                }
+            }
+        });
+        let grid = whole.grid().map(|_| Grid::new(xs.len(), ys.len(), depth));
+        let matrix = Matrix::assembled(csr, whole.is_symmetric(), grid);
+        let mut solver = Direct::new(Factorizer::Auto, memory_limit);
+        solver.set_up(&matrix)?;
+        Ok(Self {
+            unknowns,
+            sources,
+            matrix,
+            solver,
+            rhs: vec![0.0; size],
+            solution: vec![0.0; size],
+        })
+    }
+}
+
+impl Preconditioner for Schwarz {
+    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+        let SchwarzOptions { tile, overlap, .. } = self.options;
+        let stretch = if matrix.grid().is_some() { 1 } else { tile };
+        let grid = matrix.grid_or_line();
+        let across = spans(grid.width, tile * stretch, overlap * stretch);
+        let down = spans(grid.height, tile, overlap);
+        let pairs: Vec<_> = down
+            .flat_map(|y| across.clone().map(move |x| (x, y.clone())))
+            .collect();
+        let share = self.memory_limit / pairs.len() as u64;
+        self.tiles = pairs
+            .par_iter()
+            .map(|(x, y)| Tile::new(matrix, x, y, share))
+            .collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+        let values = matrix.csr().data();
+        self.tiles.par_iter_mut().try_for_each(|tile| {
+            for (value, &source) in tile.matrix.values_mut().iter_mut().zip(&tile.sources) {
+                *value = values[source];
+            }
+            tile.solver.refresh(&tile.matrix)
+        })
+    }
+
+    fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
+        self.tiles.par_iter_mut().for_each(|tile| {
+            for (value, &(unknown, _)) in tile.rhs.iter_mut().zip(&tile.unknowns) {
+                *value = residual[unknown];
+            }
+            tile.solver.apply(&tile.rhs, &mut tile.solution);
+        });
+        out.fill(0.0);
+        for tile in &self.tiles {
+            for (value, &(unknown, own)) in tile.solution.iter().zip(&tile.unknowns) {
+                if own || !self.options.restricted {
+                    out[unknown] += value;
+                }
+            }
+        }
+    }
+
+    fn is_symmetric(&self) -> bool {
+        !self.options.restricted || self.options.overlap == 0
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.tiles.iter().map(|tile| tile.solver.statistics()).fold(
+            Statistics::default(),
+            |total, tile| Statistics {
+                entries: total.entries + tile.entries,
+                bytes: total.bytes + tile.bytes,
+                shift: total.shift.max(tile.shift),
+                note: total.note.or(tile.note),
+            },
+        )
+    }
+}

@@ -1,0 +1,132 @@
+//! Parallel loops whose sums do not depend on the number of threads or on their timing.
+//!
+//! Rayon's own reductions add in the order that work was stolen, so two runs would differ in the
+//! last bit. These loops halve the range down to a fixed grain and add along that tree.
+
+use std::ops::Range;
+
+/// Elements in one task of a loop that does a few flops each.
+pub const GRAIN: usize = 16384;
+
+/// Adds two tuples of partial sums.
+pub fn add<const N: usize>(left: [f64; N], right: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|k| left[k] + right[k])
+}
+
+/// Adds `part(piece)` over pieces of `range` that are at most `grain` long.
+pub fn sum<const N: usize>(
+    range: Range<usize>,
+    grain: usize,
+    part: &(impl Fn(Range<usize>) -> [f64; N] + Sync),
+) -> [f64; N] {
+    if range.len() <= grain.max(1) {
+        return part(range);
+    }
+    let middle = range.start + range.len() / 2;
+    let (left, right) = rayon::join(
+        || sum(range.start..middle, grain, part),
+        || sum(middle..range.end, grain, part),
+    );
+    add(left, right)
+}
+
+/// Splits `items` into units of `unit` elements and adds `part(index of the first unit, piece)`
+/// over pieces of whole units and about `grain` elements.
+pub fn update<T: Send, const N: usize>(
+    items: &mut [T],
+    unit: usize,
+    grain: usize,
+    part: &(impl Fn(usize, &mut [T]) -> [f64; N] + Sync),
+) -> [f64; N] {
+    fn halve<T: Send, const N: usize>(
+        first: usize,
+        items: &mut [T],
+        (unit, grain): (usize, usize),
+        part: &(impl Fn(usize, &mut [T]) -> [f64; N] + Sync),
+    ) -> [f64; N] {
+        let half = items.len() / unit / 2;
+        if items.len() <= grain || half == 0 {
+            return part(first, items);
+        }
+        let (head, tail) = items.split_at_mut(half * unit);
+        let (left, right) = rayon::join(
+            || halve(first, head, (unit, grain), part),
+            || halve(first + half, tail, (unit, grain), part),
+        );
+        add(left, right)
+    }
+    halve(0, items, (unit, grain), part)
+}
+
+/// Calls `visit(index, unit)` on each run of `unit` elements.
+pub fn for_each_unit<T: Send>(
+    items: &mut [T],
+    unit: usize,
+    visit: impl Fn(usize, &mut [T]) + Sync,
+) {
+    update(items, unit, GRAIN, &|first, piece| {
+        for (offset, run) in piece.chunks_exact_mut(unit).enumerate() {
+            visit(first + offset, run);
+        }
+        []
+    });
+}
+
+/// Replaces each `target[i]` by `rule(target[i], source[i])`.
+pub fn combine(target: &mut [f64], source: &[f64], rule: impl Fn(f64, f64) -> f64 + Sync) {
+    update(target, 1, GRAIN, &|first, piece| {
+        for (value, &other) in piece.iter_mut().zip(&source[first..]) {
+            *value = rule(*value, other);
+        }
+        []
+    });
+}
+
+/// `target += factor · source`.
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    combine(target, source, |value, other| value + factor * other);
+}
+
+/// The inner product.
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let [total] = sum(0..left.len(), GRAIN, &|range| {
+        let (left, left_rest) = left[range.clone()].as_chunks::<8>();
+        let (right, right_rest) = right[range].as_chunks::<8>();
+        // Eight independent sums let the compiler use vector instructions.
+        let lanes = left.iter().zip(right).fold([0.0; 8], |lanes, (a, b)| {
+            std::array::from_fn(|k| lanes[k] + a[k] * b[k])
+        });
+        let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
+        [lanes.iter().sum::<f64>() + rest]
+    });
+    total
+}
+
+/// The Euclidean norm.
+pub fn norm(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+/// Runs `kernel` compiled for the widest vector instructions that this processor has.
+/// Only code that is inlined into `kernel` gains, so mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_are_identical_on_any_number_of_threads() {
+        let values: Vec<f64> = (1..200_000).map(|k| f64::from(k).sin() / 3.0).collect();
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            pool.unwrap().install(|| dot(&values, &values))
+        };
+        assert_eq!(on(1).to_bits(), on(3).to_bits());
+        let plain: f64 = values.iter().map(|v| v * v).sum();
+        assert!((on(2) - plain).abs() < 1e-12 * plain);
+    }
+}

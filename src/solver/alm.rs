@@ -1,0 +1,106 @@
+//! Algorithm 1 of the paper: the augmented Lagrangian method.
+
+use super::monitor::Monitor;
+use super::newton::{End, Newton};
+use super::plan::Plan;
+use super::strategy::Candidate;
+use super::{Status, knob};
+use crate::model::Certifier;
+use crate::{LinearSolver, Result};
+
+/// Beyond this multiple of ‖A‖, rounding σ·BᵀB leaves too little of A in the Newton matrix.
+const LARGEST_SIGMA: f64 = 1e12;
+/// The outer steps at one σ without a better residual that count as a stall.
+const PATIENCE: usize = 6;
+/// The failed Newton loops that are answered with a smaller σ.
+const RETREATS: usize = 4;
+
+/// Improves `best` until it meets the tolerance or something else ends the solve.
+pub fn run(
+    certifier: &mut Certifier<'_>,
+    best: &mut Candidate,
+    first_sigma: f64,
+    solver: &LinearSolver,
+    plan: &Plan,
+    monitor: &mut Monitor<'_, '_>,
+) -> Result<Status> {
+    let model = certifier.model();
+    let program = model.assemble();
+    let mut iterate = best.iterate.clone();
+    let mut multipliers = iterate.y.clone();
+    let mut penalty = Penalty::new(first_sigma, plan.sigma_growth, program.scale);
+    let mut newton = Newton::new(&program, certifier, best, solver, plan)?;
+    loop {
+        // Solve F(x) = 0 for fixed λ, μ and σ.
+        let end = newton.solve(&mut iterate, &multipliers, penalty.sigma, monitor)?;
+        let stop = match end {
+            End::Stop(status) => Some(status),
+            End::Solved => penalty.advance(newton.residual()),
+            End::Failed => {
+                newton.return_to_best(&mut iterate);
+                penalty.retreat(monitor)
+            }
+        };
+        if let Some(status) = monitor.poll().filter(|_| stop.is_none()).or(stop) {
+            return Ok(status);
+        }
+        // λ ← p, μ ← q.
+        multipliers.copy_from_slice(&iterate.y);
+    }
+}
+
+/// The sequence of σ.
+struct Penalty {
+    sigma: f64,
+    growth: f64,
+    ceiling: f64,
+    retreats: usize,
+    /// The last residual that counted as progress, and the outer steps at the ceiling since.
+    mark: f64,
+    idle: usize,
+}
+
+impl Penalty {
+    fn new(sigma: f64, growth: f64, scale: f64) -> Self {
+        let ceiling = if growth > 1.0 {
+            sigma.max(knob("CEIL", LARGEST_SIGMA) * scale)
+        } else {
+            sigma
+        };
+        Self {
+            sigma,
+            growth,
+            ceiling,
+            retreats: 0,
+            mark: f64::INFINITY,
+            idle: 0,
+        }
+    }
+
+    fn advance(&mut self, residual: f64) -> Option<Status> {
+        if residual < 0.99 * self.mark {
+            (self.mark, self.idle) = (residual, 0);
+        } else if self.sigma >= self.ceiling {
+            self.idle += 1;
+        }
+        self.sigma = (self.sigma * self.growth).min(self.ceiling);
+        (self.idle >= PATIENCE).then_some(Status::Stalled)
+    }
+
+    fn retreat(&mut self, monitor: &mut Monitor<'_, '_>) -> Option<Status> {
+        if self.retreats == RETREATS {
+            return Some(Status::NumericalFailure);
+        }
+        let failed = self.sigma;
+        (self.sigma, self.retreats) = (failed / 16.0, self.retreats + 1);
+        // A first failure may only mean that the iterate was not ready for this σ.
+        if self.retreats > 1 {
+            self.ceiling = failed / 4.0;
+        }
+        monitor.remedy(format!(
+            "a smaller sigma: {:.3e}, because the Newton steps failed at {failed:.3e}",
+            self.sigma
+        ));
+        None
+    }
+}

@@ -1,0 +1,255 @@
+//! The primal-dual semismooth Newton method for one step of the augmented Lagrangian method.
+//!
+//! ```text
+//! S δ = b − Ax − BᵀP(z)      x += t δ      p = P(P(z) + t W B δ)      z = y + σBx
+//! ```
+
+mod direction;
+mod linearization;
+mod safeguard;
+mod schur;
+
+use direction::{Direction, Found};
+use linearization::Linearization;
+use safeguard::Safeguard;
+use schur::Schur;
+
+use super::monitor::Monitor;
+use super::plan::Plan;
+use super::strategy::Candidate;
+use super::{KrylovTolerance, OuterStep, Status, knob};
+use crate::model::{Certifier, Iterate, Program, Residuals};
+use crate::parallel::{add_scaled, combine, dot, norm};
+use crate::{LinearSolver, Result, sparse};
+
+/// After this many steps at one σ, the loop counts as failed.
+const MOST_STEPS: usize = 60;
+
+/// How the Newton loop for one σ ended.
+pub enum End {
+    Solved,
+    Failed,
+    Stop(Status),
+}
+
+pub struct Newton<'a, 'm> {
+    program: &'a Program<'a>,
+    plan: &'a Plan,
+    certifier: &'a mut Certifier<'m>,
+    best: &'a mut Candidate,
+    linearization: Linearization<'a>,
+    schur: Schur,
+    direction: Direction,
+    /// Those of the present iterate.
+    residuals: Residuals,
+    rhs: Vec<f64>,
+    /// Ax, then Aδ.
+    curvature: Vec<f64>,
+    /// P(z), then Bδ.
+    dual_work: Vec<f64>,
+}
+
+impl<'a, 'm> Newton<'a, 'm> {
+    /// The first iterate must be `best`'s, which is kept up to date from then on.
+    pub fn new(
+        program: &'a Program<'a>,
+        certifier: &'a mut Certifier<'m>,
+        best: &'a mut Candidate,
+        solver: &LinearSolver,
+        plan: &'a Plan,
+    ) -> Result<Self> {
+        let (rows, unknowns) = program.differences.shape();
+        let schur = Schur::new(program, plan.symmetric);
+        Ok(Self {
+            program,
+            plan,
+            linearization: Linearization::new(&program.groups, rows, plan.symmetric),
+            direction: Direction::new(solver, &schur.matrix, plan.memory_limit)?,
+            schur,
+            residuals: certifier.residuals(&best.iterate),
+            certifier,
+            best,
+            rhs: vec![0.0; unknowns],
+            curvature: vec![0.0; unknowns],
+            dual_work: vec![0.0; rows],
+        })
+    }
+
+    pub fn residual(&self) -> f64 {
+        self.residuals.total
+    }
+
+    pub fn return_to_best(&mut self, iterate: &mut Iterate) {
+        iterate.assign(&self.best.iterate);
+        self.residuals = self.certifier.residuals(iterate);
+    }
+
+    /// Takes Newton steps until the inner stopping rule holds, and records them as an outer step.
+    pub fn solve(
+        &mut self,
+        iterate: &mut Iterate,
+        multipliers: &[f64],
+        sigma: f64,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Result<End> {
+        self.linearization.sigma = sigma;
+        sparse::multiply(
+            &self.program.differences,
+            &iterate.x,
+            &mut self.linearization.z,
+        );
+        combine(&mut self.linearization.z, multipliers, |bx, y| {
+            y + sigma * bx
+        });
+        let steps_before = monitor.newton_steps;
+        let end = self.iterate(iterate, monitor)?;
+        let Residuals {
+            u,
+            w,
+            lambda,
+            mu,
+            total,
+        } = self.residuals;
+        if total.is_finite() {
+            monitor.outer.push(OuterStep {
+                sigma,
+                newton_steps: monitor.newton_steps - steps_before,
+                krylov_iterations: std::mem::take(&mut self.direction.iterations),
+                res_u: u,
+                res_w: w,
+                res_lambda: lambda,
+                res_mu: mu,
+                residual: total,
+                gap: self.certifier.gap(iterate),
+                seconds: monitor.seconds(),
+            });
+        }
+        Ok(end)
+    }
+
+    fn iterate(&mut self, iterate: &mut Iterate, monitor: &mut Monitor<'_, '_>) -> Result<End> {
+        let (sigma, entry_residual) = (self.linearization.sigma, self.residuals.total);
+        let mut safeguard = Safeguard::default();
+        let mut first_norm = None;
+        for count in 1..=MOST_STEPS {
+            if monitor.newton_steps >= self.plan.max_newton_steps {
+                return Ok(End::Stop(Status::IterationLimit));
+            }
+            self.assemble(iterate);
+            monitor.offer(&self.schur.matrix, &self.rhs, sigma, count)?;
+            let rhs_norm = norm(&self.rhs);
+            let tolerance = self.krylov_tolerance(rhs_norm, *first_norm.get_or_insert(rhs_norm));
+            match self
+                .direction
+                .find(&self.schur.matrix, &self.rhs, tolerance, sigma, monitor)?
+            {
+                Found::Usable => monitor.newton_steps += 1,
+                Found::Nothing => return Ok(End::Failed),
+                Found::Stop(status) => return Ok(End::Stop(status)),
+            }
+            let Some(dual_residual) = self.advance(iterate, &mut safeguard) else {
+                return Ok(End::Failed);
+            };
+            self.certify(iterate, monitor);
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "  {sigma:.1e} {count} rhs {rhs_norm:.1e} tol {tolerance:.1e} it {} st {:.2e} co {:.2e} tot {:.2e} {:.3}s",
+                    self.direction.iterations,
+                    self.residuals.stationarity(),
+                    self.residuals.complementarity(),
+                    self.residuals.total,
+                    monitor.seconds()
+                );
+            }
+            let converged = (self.best.residual <= monitor.tolerance).then_some(Status::Converged);
+            if let Some(status) = converged.or_else(|| monitor.poll()) {
+                return Ok(End::Stop(status));
+            }
+            if self.is_solved(dual_residual, entry_residual) {
+                return Ok(End::Solved);
+            }
+        }
+        Ok(End::Failed)
+    }
+
+    /// S and the right-hand side at this iterate.
+    fn assemble(&mut self, iterate: &Iterate) {
+        self.linearization.refresh(&mut self.dual_work);
+        self.schur
+            .refill(self.program, &self.linearization, &iterate.y);
+        sparse::multiply(&self.program.quadratic, &iterate.x, &mut self.curvature);
+        combine(&mut self.curvature, &self.program.linear, |ax, b| b - ax);
+        sparse::multiply(&self.program.adjoint, &self.dual_work, &mut self.rhs);
+        combine(&mut self.rhs, &self.curvature, |pull, misfit| misfit - pull);
+    }
+
+    fn krylov_tolerance(&self, rhs_norm: f64, first_norm: f64) -> f64 {
+        let tolerance = match self.plan.krylov_tolerance {
+            KrylovTolerance::Fixed(tolerance) => return tolerance,
+            KrylovTolerance::Paper => {
+                0.1 * (rhs_norm / first_norm).powf(1.5).min(rhs_norm / first_norm)
+            }
+            // What the linear solve leaves goes straight into res(u) + res(w).
+            KrylovTolerance::Auto => {
+                let aim = self
+                    .plan
+                    .delta
+                    .map_or(f64::INFINITY, |delta| delta / self.linearization.sigma);
+                knob("ETA", 0.05) * self.residuals.complementarity().min(aim) / rhs_norm
+            }
+        };
+        if tolerance > 1e-10 {
+            tolerance.min(knob("KMAX", 0.1))
+        } else {
+            1e-10
+        }
+    }
+
+    /// Steps along the increment. Returns the residual of the dual equations, or `None` if the
+    /// increment leads nowhere down.
+    fn advance(&mut self, iterate: &mut Iterate, safeguard: &mut Safeguard) -> Option<f64> {
+        let increment = &self.direction.increment;
+        sparse::multiply(&self.program.differences, increment, &mut self.dual_work);
+        sparse::multiply(&self.program.quadratic, increment, &mut self.curvature);
+        let bend = 0.5 * dot(increment, &self.curvature);
+        let rise = |step: f64| {
+            step * step * bend + self.linearization.rise_above_tangent(step, &self.dual_work)
+        };
+        let step = safeguard.step(dot(increment, &self.rhs), rise)?;
+        if knob("TRACE", 0.0) > 0.0 && step < 1.0 {
+            eprint!("t={step}");
+        }
+        add_scaled(&mut iterate.x, step, increment);
+        Some(
+            self.linearization
+                .advance(&mut iterate.y, step, &self.dual_work),
+        )
+    }
+
+    fn certify(&mut self, iterate: &Iterate, monitor: &mut Monitor<'_, '_>) {
+        self.residuals = self.certifier.residuals(iterate);
+        monitor.record(self.residuals.total);
+        if self.residuals.total < self.best.residual {
+            self.best.iterate.assign(iterate);
+            self.best.residual = self.residuals.total;
+        }
+    }
+
+    fn is_solved(&self, dual_residual: f64, entry_residual: f64) -> bool {
+        let residuals = &self.residuals;
+        match self.plan.delta {
+            Some(delta) => {
+                residuals.stationarity() + dual_residual <= delta / self.linearization.sigma
+            }
+            // The loose rule could accept a worse iterate again and again.
+            None => {
+                let share = if residuals.total < entry_residual {
+                    knob("SHARE", 0.5)
+                } else {
+                    0.01
+                };
+                residuals.stationarity() <= share * residuals.complementarity()
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The record of a solve. `docs/formats.md` describes its JSON form.
+
+use serde::{Deserialize, Serialize};
+
+use super::Method;
+
+/// How a solve ended. Whatever it is, the best iterate comes with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The recomputed residual is within the tolerance.
+    Converged,
+    /// The sweeps or the Newton steps ran out.
+    IterationLimit,
+    /// The time ran out.
+    TimeLimit,
+    /// The residual stopped falling, usually at the limit of double precision.
+    Stalled,
+    /// The Newton systems could not be solved, or a value overflowed.
+    NumericalFailure,
+    /// The progress callback stopped the solve.
+    Interrupted,
+}
+
+impl std::fmt::Display for Status {
+    /// The name that reports use.
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// One independent solve: the whole image, or one channel if they are separate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// How it ended.
+    pub status: Status,
+    /// α₁, or the mean of its map.
+    pub alpha1: f64,
+    /// α₀, or the mean of its map.
+    pub alpha0: f64,
+    /// The weight a of ½‖w‖².
+    pub tikhonov: f64,
+    /// The weight ν of ½‖∇u‖².
+    pub nu: f64,
+    /// The bound on the residual that was in force.
+    pub tolerance: f64,
+    /// (res(u) + res(w) + res(λ) + res(μ)) / ‖f‖ of the returned iterate.
+    pub residual: f64,
+    /// The primal-dual gap for each pixel, where K = I: √(2 · gap) bounds the RMS error of u.
+    pub gap: Option<f64>,
+    /// The value of the minimised function.
+    pub objective: f64,
+    /// The wall time.
+    pub seconds: f64,
+    /// What ran last: [`Method::Alg2`] or [`Method::Alm`].
+    pub method: Method,
+    /// The solver of the Newton systems, if there were any.
+    pub linear_solver: Option<String>,
+    /// First-order sweeps.
+    pub sweeps: usize,
+    /// Newton steps, over all σ.
+    pub newton_steps: usize,
+    /// The steps of the augmented Lagrangian method.
+    pub outer: Vec<OuterStep>,
+    /// Each change of course: more fill, more shift, a smaller σ, another solver to fit in memory.
+    pub remedies: Vec<String>,
+    /// The residual over time.
+    pub history: Vec<Checkpoint>,
+}
+
+/// The Newton steps for one σ, and where they led: a row of the paper's table.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OuterStep {
+    /// The penalty.
+    pub sigma: f64,
+    /// Newton steps at this σ.
+    pub newton_steps: usize,
+    /// Their Krylov iterations in total; 0 for a direct solver.
+    pub krylov_iterations: usize,
+    /// The norm of the u part of `Ax − b + Bᵀy`.
+    pub res_u: f64,
+    /// The norm of its w part.
+    pub res_w: f64,
+    /// The norm of the λ part of `y − P(y + 10 Bx)`.
+    pub res_lambda: f64,
+    /// The norm of its μ part.
+    pub res_mu: f64,
+    /// The sum of the four, over ‖f‖.
+    pub residual: f64,
+    /// The primal-dual gap for each pixel, where there is one.
+    pub gap: Option<f64>,
+    /// The wall time since the solve began.
+    pub seconds: f64,
+}
+
+/// A point of the convergence curve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checkpoint {
+    /// The wall time since the solve began.
+    pub seconds: f64,
+    /// The residual then. During the sweeps it may be computed in single precision.
+    pub residual: f64,
+    /// The sweeps so far.
+    pub sweeps: usize,
+    /// The Newton steps so far.
+    pub newton_steps: usize,
+}

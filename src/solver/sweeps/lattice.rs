@@ -1,0 +1,317 @@
+//! An iterate in the layout of the sweeps: bands of vectors, without its offset and scaled to unit
+//! contrast, so that single precision goes as far as it can.
+
+use rayon::prelude::*;
+
+use super::band::{Band, Geometry};
+use super::kernel::{Cell, Site, Steps};
+use super::vector::{self, Vector};
+use crate::model::{Iterate, Model, RESIDUAL_CONSTANT, Radii, Residuals};
+use crate::parallel;
+
+/// Sweeps in one pass, where the data term does not have to be evaluated between them.
+pub const DEPTH: usize = 8;
+/// A band needs about this many samples to be worth a thread.
+const SMALLEST_BAND: usize = 2048;
+/// A large image has many bands, so that each can be freed as soon as it is exported.
+const LARGEST_BAND: usize = 4 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+/// The operations on a lattice, whatever its vector type.
+pub trait Lattice: Send {
+    /// One sweep for each of `steps`: at most [`DEPTH`] in plain denoising, else one.
+    fn sweep(&mut self, steps: &[Steps]);
+    /// The residuals in the lattice's own precision: a guide, not a certificate.
+    fn measure(&mut self) -> Residuals;
+    /// Copies one channel of u out.
+    fn read_image(&self, channel: usize, image: &mut [f64]);
+    /// Takes in the data term's gradient for one channel.
+    fn write_gradient(&mut self, channel: usize, gradient: &[f64]);
+    fn export(self: Box<Self>) -> Iterate;
+}
+
+/// The lattice for the widest vectors that `arch` has.
+pub fn lattice<'a>(
+    arch: pulp::Arch,
+    model: Model<'a>,
+    start: &Iterate,
+    precision: Precision,
+) -> Box<dyn Lattice + 'a> {
+    use Precision::{Double, Single};
+    match (arch, precision) {
+        #[cfg(target_arch = "x86_64")]
+        (pulp::Arch::V4(isa), Single) => {
+            Bands::boxed(vector::x86::Avx512Single::zero(isa), model, start)
+        }
+        #[cfg(target_arch = "x86_64")]
+        (pulp::Arch::V4(isa), Double) => {
+            Bands::boxed(vector::x86::Avx512Double::zero(isa), model, start)
+        }
+        #[cfg(target_arch = "x86_64")]
+        (pulp::Arch::V3(isa), Single) => {
+            Bands::boxed(vector::x86::Avx2Single::zero(isa), model, start)
+        }
+        #[cfg(target_arch = "x86_64")]
+        (pulp::Arch::V3(isa), Double) => {
+            Bands::boxed(vector::x86::Avx2Double::zero(isa), model, start)
+        }
+        (_, Single) => Bands::boxed(vector::PortableSingle::zero(pulp::Scalar), model, start),
+        (_, Double) => Bands::boxed(vector::PortableDouble::zero(pulp::Scalar), model, start),
+    }
+}
+
+struct Bands<'a, V> {
+    model: Model<'a>,
+    /// The unit of every variable.
+    scale: f64,
+    geometry: Geometry<V>,
+    bands: Vec<Band<V>>,
+}
+
+impl<'a, V: Vector> Bands<'a, V> {
+    fn boxed(zero: V, model: Model<'a>, start: &Iterate) -> Box<dyn Lattice + 'a> {
+        let Model {
+            height,
+            width,
+            alpha1,
+            alpha0,
+            ..
+        } = model;
+        let (length, scale, plain) = (
+            width.div_ceil(V::LANES),
+            model.contrast(),
+            model.is_plain_denoising(),
+        );
+        let site = |index: usize| {
+            let (y, j) = (index / length, index % length);
+            let radius = |radii: Radii<'_>| {
+                gather(zero, (j, length, width), |x| {
+                    radii.at(y * width + x) / scale
+                })
+            };
+            Site {
+                inside: gather(zero, (j, length, width - 1), |_| 1.0),
+                radii: [radius(alpha1), radius(alpha0)],
+            }
+        };
+        let geometry = Geometry {
+            height,
+            channels: model.channels.len(),
+            length,
+            sites: (0..length * if model.has_weight_map() { height } else { 1 })
+                .map(site)
+                .collect(),
+            zeros: vec![
+                Cell {
+                    x: [zero; 3],
+                    y: [zero; 5],
+                    pull: zero
+                };
+                length
+            ],
+            diagonal: [f64::from(plain), model.tikhonov],
+        };
+
+        let depth = if plain { DEPTH } else { 1 };
+        let threads = rayon::current_num_threads()
+            .min(model.samples() / SMALLEST_BAND)
+            .max(1);
+        let count = model
+            .samples()
+            .div_ceil(LARGEST_BAND)
+            .next_multiple_of(threads)
+            .min(height / (2 * depth))
+            .max(1);
+        let band = |index: usize| {
+            let mut band = Band::new(
+                &geometry,
+                index * height / count..(index + 1) * height / count,
+                depth,
+            );
+            let rows = band
+                .held
+                .clone()
+                .flat_map(|y| (0..geometry.channels).map(move |channel| (y, channel)));
+            for ((y, channel), cells) in rows.zip(band.cells.chunks_mut(length)) {
+                import_row(&model, start, (y, channel), scale, cells);
+            }
+            band
+        };
+        let bands = (0..count).into_par_iter().map(band).collect();
+        Box::new(Self {
+            model,
+            scale,
+            geometry,
+            bands,
+        })
+    }
+
+    /// Refreshes each band's copy of its neighbours' rows.
+    fn exchange(&mut self) {
+        let stride = self.geometry.stride();
+        for index in 1..self.bands.len() {
+            let (upper, lower) = self.bands.split_at_mut(index);
+            let (upper, lower) = (&mut upper[index - 1], &mut lower[0]);
+            let shared = lower.held.start..upper.held.end;
+            let boundary = (upper.own.end - shared.start) * stride;
+            let (in_upper, in_lower) = (
+                upper.span(shared.clone(), stride),
+                lower.span(shared, stride),
+            );
+            let (upper_own, upper_copy) = upper.cells[in_upper].split_at_mut(boundary);
+            let (lower_copy, lower_own) = lower.cells[in_lower].split_at_mut(boundary);
+            upper_copy.copy_from_slice(lower_own);
+            lower_copy.copy_from_slice(upper_own);
+        }
+    }
+}
+
+/// Cell j of a row of `length` cells, from `value(x)` for the pixels left of `end`, and else 0.
+#[inline(always)]
+fn gather<V: Vector>(
+    zero: V,
+    (j, length, end): (usize, usize, usize),
+    value: impl Fn(usize) -> f64,
+) -> V {
+    zero.with_lanes(|lane| {
+        if lane * length + j < end {
+            value(lane * length + j)
+        } else {
+            0.0
+        }
+    })
+}
+
+fn import_row<V: Vector>(
+    model: &Model<'_>,
+    start: &Iterate,
+    (y, channel): (usize, usize),
+    scale: f64,
+    cells: &mut [Cell<V>],
+) {
+    let (data, length, unit) = (&model.channels[channel], cells.len(), scale.recip());
+    let (primal, lambda, mu) = (start.primal(), start.lambda(), start.mu());
+    let sample = |x: usize| (y * model.width + x) * model.channels.len() + channel;
+    for (j, cell) in cells.iter_mut().enumerate() {
+        let (zero, place) = (cell.pull, (j, length, model.width));
+        let offsets = [data.level, 0.0, 0.0];
+        cell.x = std::array::from_fn(|k| {
+            gather(zero, place, |x| (primal[sample(x)][k] - offsets[k]) * unit)
+        });
+        for k in 0..2 {
+            cell.y[k] = gather(zero, place, |x| lambda[sample(x)][k] * unit);
+        }
+        for k in 0..3 {
+            cell.y[2 + k] = gather(zero, place, |x| mu[sample(x)][k] * unit);
+        }
+        if model.is_plain_denoising() {
+            cell.pull = gather(zero, place, |x| {
+                (data.samples[y * model.width + x] - data.level) * unit
+            });
+        }
+    }
+}
+
+/// The cell and lane of each pixel of a row, from the left, and on into the padding.
+fn pixels<V: Vector>(cells: &[Cell<V>]) -> impl Iterator<Item = (&Cell<V>, usize)> {
+    (0..V::LANES).flat_map(move |lane| cells.iter().map(move |cell| (cell, lane)))
+}
+
+impl<V: Vector> Band<V> {
+    fn channel_row(&self, geometry: &Geometry<V>, y: usize, channel: usize) -> &[Cell<V>] {
+        &self.cells[self.span(y..y + 1, geometry.stride())][channel * geometry.length..]
+            [..geometry.length]
+    }
+}
+
+impl<V: Vector> Lattice for Bands<'_, V> {
+    fn sweep(&mut self, steps: &[Steps]) {
+        self.bands
+            .par_iter_mut()
+            .for_each(|band| _ = band.pass::<false>(&self.geometry, steps));
+        self.exchange();
+    }
+
+    fn measure(&mut self) -> Residuals {
+        let steps = [Steps {
+            primal: [0.0; 2],
+            dual: [RESIDUAL_CONSTANT; 2],
+            extrapolation: 0.0,
+            relaxation: 0.0,
+        }];
+        let squares = parallel::update(&mut self.bands, 1, 1, &|_, band| {
+            band[0].pass::<true>(&self.geometry, &steps)
+        });
+        Residuals::from_squares(
+            squares.map(|square| square * self.scale * self.scale),
+            self.model.data_norm(),
+        )
+    }
+
+    fn read_image(&self, channel: usize, image: &mut [f64]) {
+        let level = self.model.channels[channel].level;
+        parallel::for_each_unit(image, self.model.width, |y, row| {
+            let band = &self.bands[self.bands.partition_point(|band| band.own.end <= y)];
+            let cells = band.channel_row(&self.geometry, y, channel);
+            for (lane, segment) in row.chunks_mut(cells.len()).enumerate() {
+                segment
+                    .iter_mut()
+                    .zip(cells)
+                    .for_each(|(u, cell)| *u = level + self.scale * cell.x[0].lane(lane));
+            }
+        });
+    }
+
+    fn write_gradient(&mut self, channel: usize, gradient: &[f64]) {
+        let (length, width, unit) = (self.geometry.length, self.model.width, -self.scale.recip());
+        self.bands.par_iter_mut().for_each(|band| {
+            let rows = gradient[band.held.start * width..].chunks(width);
+            for (cells, row) in band.cells.chunks_mut(self.geometry.stride()).zip(rows) {
+                for (j, cell) in cells[channel * length..][..length].iter_mut().enumerate() {
+                    cell.pull = gather(cell.pull, (j, length, width), |x| unit * row[x]);
+                }
+            }
+        });
+    }
+
+    fn export(self: Box<Self>) -> Iterate {
+        let Self {
+            model,
+            scale,
+            geometry,
+            bands,
+        } = *self;
+        let (channels, row_samples) = (geometry.channels, model.width * geometry.channels);
+        let mut iterate = Iterate::zeros(model.samples());
+        for band in bands {
+            let (primal, lambda, mu) = iterate.parts_mut();
+            let samples = band.own.start * row_samples..band.own.end * row_samples;
+            let rows = (
+                band.own.clone(),
+                primal[samples.clone()].par_chunks_mut(row_samples),
+                lambda[samples.clone()].par_chunks_mut(row_samples),
+                mu[samples].par_chunks_mut(row_samples),
+            );
+            rows.into_par_iter().for_each(|(y, primal, lambda, mu)| {
+                for channel in 0..channels {
+                    let samples = (channel..row_samples).step_by(channels);
+                    for (sample, (cell, lane)) in
+                        samples.zip(pixels(band.channel_row(&geometry, y, channel)))
+                    {
+                        primal[sample] = std::array::from_fn(|k| scale * cell.x[k].lane(lane));
+                        primal[sample][0] += model.channels[channel].level;
+                        lambda[sample] = std::array::from_fn(|k| scale * cell.y[k].lane(lane));
+                        mu[sample] = std::array::from_fn(|k| scale * cell.y[2 + k].lane(lane));
+                    }
+                }
+            });
+        }
+        model.groups().project(&mut iterate.y);
+        iterate
+    }
+}
