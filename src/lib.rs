@@ -2,6 +2,7 @@
 
 mod error;
 pub mod io;
+pub mod lab;
 pub mod linear;
 mod memory;
 mod model;
