@@ -42,7 +42,8 @@ impl<'a> Linearization<'a> {
             ..
         } = *self;
         parallel::update(&mut self.slopes, 1, GRAIN / 4, &|first, slopes| {
-            for (group, slope) in (first..).map(|index| groups.get(index)).zip(slopes) {
+            for (index, slope) in (first..).zip(slopes) {
+                let group = groups.get(index);
                 // With m = |z|/α and n = z/|z|: σ/m · (I − p nᵀ/α) = σα/|z| · I − σ/|z|² · p zᵀ.
                 *slope = match length(&z[group.rows]) {
                     _ if group.radius < SMALLEST_RADIUS => Slope::default(),
