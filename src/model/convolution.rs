@@ -96,6 +96,11 @@ impl Convolution {
         (odd && even && kernel.iter().all(|&value| value >= 0.0)).then(|| kernel.sum())
     }
 
+    /// The Euclidean norm of the kernel's entries.
+    pub fn kernel_norm(&self) -> f64 {
+        self.kernel.fold(0.0, |norm, &value| norm.hypot(value))
+    }
+
     /// The mirrored rows above the image and columns left of it that the kernel reads.
     fn margins(&self) -> (usize, usize) {
         ((self.kernel.nrows() - 1) / 2, (self.kernel.ncols() - 1) / 2)

@@ -155,6 +155,17 @@ impl Operator {
         self.norm_squared
     }
 
+    /// The root mean square of the norms of K's columns.
+    pub fn column_norm(&self, pixels: usize) -> f64 {
+        let squares = match &self.action {
+            Action::Identity => return 1.0,
+            Action::Blur(convolution) => return convolution.kernel_norm(),
+            Action::Mask(known) => known.iter().filter(|&&known| known).count() as f64,
+            Action::Sparse { forward, .. } => norm(forward.data()).powi(2),
+        };
+        (squares / pixels as f64).sqrt()
+    }
+
     pub fn rows(&self, pixels: usize) -> usize {
         if let Action::Sparse { forward, .. } = &self.action {
             forward.rows()

@@ -1,0 +1,125 @@
+//! The 8×8 blocks of an image in which noise can be measured.
+
+use super::cosine::{self, AREA, SIDE, Square};
+use crate::parallel;
+use crate::quality::samples::Samples;
+
+const MOST_BLOCKS: usize = 3072;
+/// Blocks that overlap more than this add cost and no information.
+const LEAST_STEP: usize = 5;
+/// Fewer blocks than these say too little.
+const FEWEST_BLOCKS: usize = 24;
+/// A block in which this share of neighbours is equal consists of plateaus.
+const PLATEAU: f64 = 0.6;
+/// Steps between plateaus of up to this share of the image's extent are rounding; larger ones are
+/// the edges of a drawing.
+const LARGEST_ROUNDING: f64 = 0.02;
+/// A share of clipped samples that does not bias the estimate.
+const HARMLESS_CLIPPING: f64 = 0.035;
+
+/// The cosine coefficients of some blocks.
+pub struct Blocks {
+    pub channels: usize,
+    /// By block, then channel.
+    coefficients: Vec<Square>,
+    /// A difference in brightness that is only the rounding of floats.
+    pub tie: f64,
+}
+
+impl Blocks {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Square]> {
+        self.coefficients.chunks_exact(self.channels)
+    }
+}
+
+/// What the samples of a block are like, over all channels.
+struct Survey {
+    corner: (usize, usize),
+    /// The shares of samples that are clipped, and of neighbours that are equal.
+    clipped: f64,
+    equal: f64,
+    extent: f64,
+}
+
+/// The blocks that are whole, not constant, not part of a drawing, and least clipped.
+/// `None` if there are too few, or if most of what is not constant is a drawing.
+pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
+    let is_whole = |&(top, left): &(usize, usize)| {
+        (top..top + SIDE).all(|y| (left..left + SIDE).all(|x| samples.is_known(y, x)))
+    };
+    let corners = samples.corners((SIDE, SIDE), LEAST_STEP, MOST_BLOCKS);
+    let mut surveys: Vec<_> = corners
+        .into_iter()
+        .filter(is_whole)
+        .map(|corner| Survey::new(samples, corner))
+        .filter(|survey| survey.extent > 0.0)
+        .collect();
+    let varying = surveys.len();
+    surveys.retain(|survey| {
+        survey.equal < PLATEAU || survey.extent <= LARGEST_ROUNDING * samples.extent
+    });
+    if surveys.len() < FEWEST_BLOCKS.max(varying / 4) {
+        return None;
+    }
+    let mut clipped: Vec<_> = surveys.iter().map(|survey| survey.clipped).collect();
+    let least_kept = FEWEST_BLOCKS.max(clipped.len() / 4);
+    let tolerated = clipped
+        .select_nth_unstable_by(least_kept - 1, f64::total_cmp)
+        .1
+        .max(HARMLESS_CLIPPING);
+    surveys.retain(|survey| survey.clipped <= tolerated);
+
+    let mut coefficients = Vec::with_capacity(surveys.len() * samples.channels());
+    parallel::vectorized(
+        #[inline(always)]
+        || {
+            for survey in &surveys {
+                for channel in 0..samples.channels() {
+                    coefficients.push(cosine::forward(&samples.square(survey.corner, channel)));
+                }
+            }
+        },
+    );
+    Some(Blocks {
+        channels: samples.channels(),
+        coefficients,
+        tie: 1e-6 * samples.extent,
+    })
+}
+
+impl Survey {
+    fn new(samples: &Samples<'_>, corner: (usize, usize)) -> Self {
+        let (mut clipped, mut equal, mut extent) = (0, 0, 0.0_f64);
+        for channel in 0..samples.channels() {
+            let square: Square = samples.square(corner, channel);
+            let values = square.as_flattened();
+            clipped += values
+                .iter()
+                .filter(|&&value| samples.is_clipped(value, channel))
+                .count();
+            equal += count_equal(values, &values[SIDE..]);
+            equal += square
+                .iter()
+                .map(|row| count_equal(row, &row[1..]))
+                .sum::<usize>();
+            let (mut least, mut greatest) = (values[0], values[0]);
+            for &value in values {
+                least = if value < least { value } else { least };
+                greatest = if value > greatest { value } else { greatest };
+            }
+            extent = extent.max(greatest - least);
+        }
+        let share = |count: usize, of: usize| count as f64 / (of * samples.channels()) as f64;
+        Self {
+            corner,
+            clipped: share(clipped, AREA),
+            equal: share(equal, 2 * (AREA - SIDE)),
+            extent,
+        }
+    }
+}
+
+#[inline(always)]
+fn count_equal(left: &[f64], right: &[f64]) -> usize {
+    left.iter().zip(right).filter(|(a, b)| a == b).count()
+}

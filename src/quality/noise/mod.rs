@@ -1,0 +1,101 @@
+//! Measuring noise, and adding it. `docs/weights.md` describes the method.
+
+mod blocks;
+mod cosine;
+mod covariance;
+mod differences;
+mod flat;
+mod spectrum;
+
+use ndarray::{Array, ArrayView, Dimension};
+
+pub use spectrum::Spectrum;
+
+use super::samples::Samples;
+use crate::random::standard_normal;
+use crate::{Error, Problem, Result};
+
+/// Differences below this share of the largest sample are the rounding of `f64`, not noise.
+const ROUNDING: f64 = 1e-14;
+
+/// The standard deviation of the noise in an image of shape (H, W) or (H, W, C).
+///
+/// It is measured in the flattest parts of the image, leaving out padding and clipped areas, and
+/// allows for noise that is correlated between neighbouring pixels. Of several channels it is the
+/// root mean square. A drawing without noise gives 0; texture as fine as a pixel counts as noise.
+///
+/// # Errors
+///
+/// Those of [`Problem::denoise`].
+///
+/// # Examples
+///
+/// ```
+/// use tgvsolve::quality::{add_noise, estimate_noise};
+///
+/// let ramp = ndarray::Array2::from_shape_fn((96, 96), |(_, x)| x as f64 / 96.0);
+/// let noisy = add_noise(ramp.view(), 0.05, 7)?;
+/// assert!((estimate_noise(noisy.view())? - 0.05).abs() < 0.005);
+/// # Ok::<(), tgvsolve::Error>(())
+/// ```
+pub fn estimate_noise<D: Dimension>(image: ArrayView<'_, f64, D>) -> Result<f64> {
+    let problem = Problem::denoise(image)?;
+    Ok(Noise::measure(&Samples::new(&problem.observation, None), true).level)
+}
+
+/// The image plus white Gaussian noise, not clipped. A seed gives the same noise on every machine.
+///
+/// # Errors
+///
+/// If `standard_deviation` is negative or not a number of at most 1e60.
+pub fn add_noise<D: Dimension>(
+    image: ArrayView<'_, f64, D>,
+    standard_deviation: f64,
+    seed: u64,
+) -> Result<Array<f64, D>> {
+    check_size("the noise", standard_deviation)?;
+    let mut noisy = image.as_standard_layout().into_owned();
+    for (sample, draw) in noisy.iter_mut().zip(standard_normal(seed)) {
+        *sample += standard_deviation * draw;
+    }
+    Ok(noisy)
+}
+
+pub fn check_size(name: &str, value: f64) -> Result<()> {
+    if (0.0..=1e60).contains(&value) {
+        return Ok(());
+    }
+    Err(Error::InvalidSetting(format!(
+        "{name} is {value:?}; it must be a number from 0 to 1e60"
+    )))
+}
+
+/// The noise in some data.
+pub struct Noise {
+    /// Its standard deviation.
+    pub level: f64,
+    /// How its variance is spread over frequencies and channels.
+    pub spectrum: Spectrum,
+}
+
+impl Noise {
+    /// Unless `may_be_correlated`, only the finest detail counts and the noise is taken as white.
+    pub fn measure(samples: &Samples<'_>, may_be_correlated: bool) -> Self {
+        let (level, spectrum) = blocks::usable(samples)
+            .and_then(|blocks| Spectrum::measure(&blocks, may_be_correlated))
+            .unwrap_or_else(|| {
+                (
+                    differences::noise_level(samples),
+                    Spectrum::white(samples.channels()),
+                )
+            });
+        if level > ROUNDING * samples.magnitude {
+            Self { level, spectrum }
+        } else {
+            Self {
+                level: 0.0,
+                spectrum: Spectrum::white(samples.channels()),
+            }
+        }
+    }
+}

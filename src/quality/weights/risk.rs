@@ -1,0 +1,132 @@
+//! The α₁ that minimises Stein's unbiased estimate of the squared error (SURE).
+//!
+//! For noise of covariance Σ, E‖u − clean‖² = E‖u − f‖² + 2 tr(Σ ∂u/∂f) − tr Σ. The trace comes
+//! from a second solve: it is about ⟨b, u(f + εb) − u(f)⟩ / ε for a random b of covariance Σ.
+
+use ndarray::{Array3, Ix3, Zip};
+
+use super::BEND_RATIO;
+use super::mosaic::Mosaic;
+use crate::quality::knob;
+use crate::quality::noise::Spectrum;
+use crate::{Method, Problem, Result, Session, Settings, Solution, Weights};
+
+/// ε, in units of the noise: small beside it, and large beside the error of a short solve.
+const NUDGE: f64 = 0.2;
+/// The sweeps of the first pair of solves, and of each that starts from the pair before.
+const FIRST_SWEEPS: usize = 48;
+const LATER_SWEEPS: usize = 32;
+/// The factor from one trial weight to the next.
+const STEP: f64 = 1.35;
+/// The search takes at most this many steps down and up from the first guess.
+const MOST_STEPS: (i32, i32) = (6, 3);
+/// More smoothing makes the final solve slower, so it has to gain this share of the noise's variance.
+const LEAST_GAIN: f64 = 1e-3;
+
+pub struct Risk<'a> {
+    mosaic: Mosaic,
+    probe: Array3<f64>,
+    /// Denoising f, and f + εb.
+    problems: [Problem<Ix3>; 2],
+    base: &'a Weights,
+    memory_limit: u64,
+}
+
+/// One weight that was tried.
+struct Trial {
+    /// For each sample, without the constant tr Σ.
+    risk: f64,
+    solutions: [Solution<Ix3>; 2],
+}
+
+impl<'a> Risk<'a> {
+    pub fn new(
+        mosaic: Mosaic,
+        spectrum: &Spectrum,
+        base: &'a Weights,
+        memory_limit: u64,
+    ) -> Result<Self> {
+        let mut probe = spectrum.field(mosaic.image.dim());
+        Zip::from(&mut probe)
+            .and(&mosaic.is_noisy)
+            .for_each(|value, &noisy| *value *= f64::from(noisy));
+        let nudged = &mosaic.image + &(knob("NUDGE", NUDGE) * &probe);
+        let problems = [
+            Problem::denoise(mosaic.image.view())?,
+            Problem::denoise(nudged.view())?,
+        ];
+        Ok(Self {
+            mosaic,
+            probe,
+            problems,
+            base,
+            memory_limit,
+        })
+    }
+
+    /// Walks downhill from `guess`, and ends on the parabola through the last three risks.
+    /// Weights are in units of the noise.
+    pub fn minimise(&self, guess: f64) -> Result<f64> {
+        let weight = |steps: f64| guess * knob("STEP", STEP).powf(steps);
+        let first = self.try_weight(guess, None)?;
+        let above = self.try_weight(weight(1.0), Some(&first))?;
+        let (direction, mut place, mut behind, mut best) = if above.risk < first.risk {
+            (1, 1, first.risk, above)
+        } else {
+            (-1, 0, above.risk, first)
+        };
+        while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place) {
+            if direction > 0 && behind - best.risk < LEAST_GAIN {
+                break;
+            }
+            let ahead = self.try_weight(weight((place + direction).into()), Some(&best))?;
+            if ahead.risk > best.risk {
+                let shift = 0.5 * (behind - ahead.risk) / (behind + ahead.risk - 2.0 * best.risk);
+                return Ok(weight(f64::from(place) + f64::from(direction) * shift));
+            }
+            (place, behind, best) = (place + direction, best.risk, ahead);
+        }
+        Ok(weight(place.into()))
+    }
+
+    fn try_weight(&self, alpha1: f64, start: Option<&Trial>) -> Result<Trial> {
+        let weights = self.base.with_alphas(alpha1, BEND_RATIO * alpha1);
+        // Both solves do the same sweeps, so that their errors cancel in the difference.
+        let settings = Settings::default()
+            .method(Method::Alg2)
+            .max_sweeps(if start.is_some() {
+                knob("LATER", LATER_SWEEPS as f64)
+            } else {
+                knob("FIRST", FIRST_SWEEPS as f64)
+            } as usize)
+            .max_memory(self.memory_limit);
+        let solve = |index: usize| {
+            let session = Session::new(&self.problems[index], &weights, &settings);
+            match start.filter(|_| knob("WARM", 1.0) > 0.0) {
+                Some(trial) => session.start_from(trial.solutions[index].state()).solve(),
+                None => session.solve(),
+            }
+        };
+        let (plain, nudged) = rayon::join(|| solve(0), || solve(1));
+        let solutions = [plain?, nudged?];
+        let (mut sum, mut count) = (0.0, 0.0);
+        let nudge = knob("NUDGE", NUDGE);
+        Zip::indexed(&self.mosaic.image)
+            .and(&self.probe)
+            .and(solutions[0].image())
+            .and(solutions[1].image())
+            .for_each(|(y, x, _), f, b, u, moved| {
+                if self.mosaic.is_scored[(y, x)] {
+                    sum += (u - f).powi(2) + 2.0 * b * (moved - u) / nudge;
+                    count += 1.0;
+                }
+            });
+        if knob("SHOW", 0.0) > 0.0 {
+            eprint!("{alpha1:.2}:{:.4} ", sum / count - 1.0);
+        }
+        Ok(Trial {
+            risk: sum / count,
+            solutions,
+        })
+    }
+}

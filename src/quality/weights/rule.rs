@@ -1,0 +1,47 @@
+//! α₁ by a formula: the first guess for denoising, and the answer for every other problem.
+
+use crate::model::{Channels, Observation, Task};
+use crate::quality::knob;
+
+/// Where the noise is this share of the contrast, the weight is half the noise.
+const HALFWAY: f64 = 0.1;
+/// No K is exact and no picture is piecewise affine: for K ≠ I the noise counts as at least this
+/// share of the contrast.
+const LEAST_NOISE: f64 = 0.01;
+
+/// The weight for white noise of standard deviation `noise`.
+///
+/// At the solution α₁ balances Kᵀ(Ku − f), and the noise in that has the standard deviation
+/// `noise` times the root mean square norm of K's columns. Weak noise takes a smaller multiple,
+/// since more of the picture's detail stands above it.
+pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
+    let spreads = observation.channels.iter().map(|channel| channel.spread);
+    let varying = spreads
+        .clone()
+        .filter(|&spread| spread > 0.0)
+        .count()
+        .max(1) as f64;
+    let rows = observation.data_shape.0 * observation.data_shape.1;
+    let known = (0..rows)
+        .filter(|&row| observation.operator.observes(row))
+        .count() as f64;
+    let contrast = spreads.fold(0.0, f64::hypot) / (known * varying).sqrt();
+    let noise = match observation.task {
+        Task::Denoise => noise,
+        _ => noise.max(knob("LEAST", LEAST_NOISE) * contrast),
+    };
+    if noise == 0.0 {
+        return 0.0;
+    }
+    let multiple = noise / (noise + HALFWAY * contrast);
+    let shared = match mode {
+        Channels::Coupled => varying.sqrt(),
+        Channels::Separate => 1.0,
+    };
+    multiple
+        * noise
+        * shared
+        * observation
+            .operator
+            .column_norm(observation.height * observation.width)
+}
