@@ -79,10 +79,10 @@ impl LinearSolver {
 
     /// The work of one set-up and solve at a large σ, in nanoseconds of one reference core.
     pub(crate) fn work(&self, size: &SystemSize) -> f64 {
-        let complete = size.factor_flops() / 45.0 + 5.0 * size.factor_entries(usize::MAX);
+        let complete = size.factor_flops() / 28.0 + 11.0 * size.factor_entries(usize::MAX);
         match self.kind {
             Kind::Direct(_) => complete,
-            _ => 250.0 * size.entries,
+            _ => 1000.0 * size.entries,
         }
     }
 }

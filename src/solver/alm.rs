@@ -1,9 +1,9 @@
 //! Algorithm 1 of the paper: the augmented Lagrangian method.
 
+use super::candidate::Candidate;
 use super::monitor::Monitor;
 use super::newton::{End, Newton};
 use super::plan::Plan;
-use super::strategy::Candidate;
 use super::{Status, knob};
 use crate::model::Certifier;
 use crate::{LinearSolver, Result};
@@ -19,7 +19,7 @@ const RETREATS: usize = 4;
 pub fn run(
     certifier: &mut Certifier<'_>,
     best: &mut Candidate,
-    first_sigma: f64,
+    first_sigmas: [f64; 2],
     solver: &LinearSolver,
     plan: &Plan,
     monitor: &mut Monitor<'_, '_>,
@@ -28,7 +28,7 @@ pub fn run(
     let program = model.assemble();
     let mut iterate = best.iterate.clone();
     let mut multipliers = iterate.y.clone();
-    let mut penalty = Penalty::new(first_sigma, plan.sigma_growth, program.scale);
+    let mut penalty = Penalty::new(first_sigmas, plan.sigma_growth, program.scale);
     let mut newton = Newton::new(&program, certifier, best, solver, plan)?;
     loop {
         // Solve F(x) = 0 for fixed λ, μ and σ.
@@ -52,6 +52,8 @@ pub fn run(
 /// The sequence of σ.
 struct Penalty {
     sigma: f64,
+    /// The least value after this one.
+    next: f64,
     growth: f64,
     ceiling: f64,
     retreats: usize,
@@ -61,7 +63,7 @@ struct Penalty {
 }
 
 impl Penalty {
-    fn new(sigma: f64, growth: f64, scale: f64) -> Self {
+    fn new([sigma, next]: [f64; 2], growth: f64, scale: f64) -> Self {
         let ceiling = if growth > 1.0 {
             sigma.max(knob("CEIL", LARGEST_SIGMA) * scale)
         } else {
@@ -69,6 +71,7 @@ impl Penalty {
         };
         Self {
             sigma,
+            next,
             growth,
             ceiling,
             retreats: 0,
@@ -83,7 +86,9 @@ impl Penalty {
         } else if self.sigma >= self.ceiling {
             self.idle += 1;
         }
-        self.sigma = (self.sigma * self.growth).min(self.ceiling);
+        self.sigma = (self.sigma * self.growth)
+            .max(std::mem::take(&mut self.next))
+            .min(self.ceiling);
         (self.idle >= PATIENCE).then_some(Status::Stalled)
     }
 

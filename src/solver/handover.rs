@@ -1,82 +1,29 @@
-//! When the sweeps give way to Newton's method, with which linear solver and at which σ.
+//! When the sweeps give way to Newton's method, and at which σ.
 //!
 //! Every choice rests on counted work, never on the clock, so that runs repeat.
+//!
+//! Newton's method has two ways to finish. At a σ not far above the sweeps' own dual step, one or
+//! two steps remove res(u) + res(w) and leave res(λ) + res(μ) as they are: a *polish*. Lowering
+//! those too takes a σ near 0.1 over the tolerance, and several steps for each digit.
 
+use super::back_end::BackEnd;
 use super::plan::Plan;
 use super::{Method, WarmStart, knob, sweeps};
-use crate::model::Model;
-use crate::{LinearSolver, Result, memory};
+use crate::model::{Model, Residuals};
 
-/// The solvers that `auto` considers, fastest first.
-const SYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-cg", "ilu-bicgstab"];
-const NONSYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-bicgstab", "ilu-bicgstab"];
-/// The iterate, the best iterate and the vectors of a Newton step.
-const NEWTON_BYTES_PER_SAMPLE: f64 = 420.0;
+/// The first σ of a cold start, over ‖K‖².
+const COLD_SIGMA: f64 = 4.0;
+/// Starting beyond this multiple of ‖K‖² takes more steps than growing to it.
+const LARGEST_FIRST_SIGMA: f64 = 1e7;
+/// Assembly and the symbolic analysis, in Newton steps.
+const SET_UP_STEPS: f64 = 1.5;
+const POLISH_STEPS: f64 = 2.0;
+/// Lowering res(λ) + res(μ) by d digits takes about `DEEP_STEPS + STEPS_PER_DIGIT · d` steps.
+const DEEP_STEPS: f64 = 8.0;
+const STEPS_PER_DIGIT: f64 = 12.0;
 
-/// How Newton's method would run on a model.
-pub struct Newton {
-    pub solver: LinearSolver,
-    /// Why the solver is not the fastest one.
-    pub remedy: Option<String>,
-    /// The work of one step, in nanoseconds of one reference core.
-    step_work: f64,
-}
-
-impl Newton {
-    /// The plan's solver, or else the fastest, if it fits in memory beside `held` bytes.
-    pub fn choose(model: &Model<'_>, plan: &Plan, held: f64) -> Result<Self> {
-        let (size, program_bytes) = model.system_size(plan.symmetric);
-        let common = held
-            + program_bytes
-            + NEWTON_BYTES_PER_SAMPLE * model.samples() as f64
-            + 12.0 * size.entries;
-        let bytes = |solver: &LinearSolver| common + solver.bytes(&size);
-        let choices = if plan.symmetric {
-            SYMMETRIC_CHOICES
-        } else {
-            NONSYMMETRIC_CHOICES
-        };
-        let choices: Vec<LinearSolver> = choices
-            .iter()
-            .map(|spec| spec.parse())
-            .collect::<Result<_>>()?;
-        let fitting = choices
-            .iter()
-            .find(|solver| bytes(solver) <= plan.memory_limit as f64);
-        let solver = plan
-            .linear_solver
-            .as_ref()
-            .or(fitting)
-            .unwrap_or(&choices[choices.len() - 1]);
-        let advice = match fitting {
-            Some(other) => format!("use the linear solver {other}, or the method alg2"),
-            None => "use the method alg2 or auto, whose sweeps form no matrix".to_owned(),
-        };
-        memory::require(bytes(solver), plan.memory_limit, &advice)?;
-        let second_best = plan.linear_solver.is_none() && !std::ptr::eq(solver, &choices[0]);
-        Ok(Self {
-            solver: solver.clone(),
-            remedy: second_best.then(|| {
-                format!(
-                    "less memory: {solver}, because {} would not fit",
-                    choices[0]
-                )
-            }),
-            step_work: solver.work(&size) + 12.0 * size.entries,
-        })
-    }
-
-    /// The σ at which the method, run from a cold start, would have reached this residual.
-    pub fn first_sigma(&self, model: &Model<'_>, residual: Option<f64>) -> f64 {
-        let relative = residual.map_or(0.0, |residual| {
-            knob("S0", 0.1) / model.relative_to_spread(residual)
-        });
-        relative.clamp(4.0, knob("SMAX", 1e7)) * model.operator.norm_squared()
-    }
-}
-
-/// The rule that ends the sweeps before they reach the tolerance.
-pub struct Handover {
+pub struct Handover<'a> {
+    model: Model<'a>,
     rule: Rule,
     tolerance: f64,
 }
@@ -84,24 +31,28 @@ pub struct Handover {
 enum Rule {
     Never,
     After(usize),
-    /// One Newton step costs this many sweeps.
+    /// One Newton step costs `step_cost` sweeps. With `must`, the sweeps may not finish.
     ByCost {
         step_cost: f64,
         must: bool,
     },
 }
 
-impl Handover {
-    pub fn new(model: &Model<'_>, plan: &Plan, newton: Option<&Newton>, tolerance: f64) -> Self {
-        let rule = match (newton, plan.warm_start) {
+impl<'a> Handover<'a> {
+    pub fn new(model: Model<'a>, plan: &Plan, back_end: Option<&BackEnd>, tolerance: f64) -> Self {
+        let rule = match (back_end, plan.warm_start) {
             (None, _) => Rule::Never,
             (_, WarmStart::Sweeps(count)) => Rule::After(count),
-            (Some(newton), WarmStart::Auto) => Rule::ByCost {
-                step_cost: newton.step_work / sweeps::work(model),
+            (Some(back_end), WarmStart::Auto) => Rule::ByCost {
+                step_cost: knob("COST", 1.0) * back_end.step_work / sweeps::work(&model),
                 must: plan.method == Method::Alm,
             },
         };
-        Self { rule, tolerance }
+        Self {
+            model,
+            rule,
+            tolerance,
+        }
     }
 
     /// Whether Newton's method can take over from sweeps that make no progress.
@@ -111,30 +62,71 @@ impl Handover {
 
     /// The most sweeps before the hand-over.
     pub fn limit(&self) -> usize {
-        if let Rule::After(count) = self.rule {
-            count
-        } else {
-            usize::MAX
+        match self.rule {
+            Rule::After(count) => count,
+            _ => usize::MAX,
         }
     }
 
-    /// `order` is the p of a residual that falls like sweeps⁻ᵖ.
-    pub fn is_due(&self, sweeps: usize, residual: f64, order: f64) -> bool {
+    /// How many times the tolerance the residual may be, for a polish to finish.
+    fn reach_of_polish(residuals: &Residuals) -> f64 {
+        let lag = residuals.stationarity() / residuals.complementarity();
+        (knob("REACH", 0.9) * (1.0 + lag)).clamp(1.2, 30.0)
+    }
+
+    /// Whether Newton's method is likely to finish. It is only worth its set-up if it saves more.
+    pub fn is_expected(&self, age: usize, residual: f64) -> bool {
         let Rule::ByCost { step_cost, must } = self.rule else {
-            return sweeps >= self.limit();
+            return false;
         };
-        let excess = residual / self.tolerance;
-        if must && excess <= knob("NEAR", 2.0) {
-            return true;
-        }
-        let newton = |excess: f64| {
-            step_cost * (knob("N0", 4.0) + knob("N1", 10.0) * excess.log10().max(0.0))
+        let all_sweeps = age as f64 * (residual / self.tolerance).sqrt();
+        must || all_sweeps > knob("EXP", 2.5) * step_cost * (SET_UP_STEPS + POLISH_STEPS)
+    }
+
+    /// Whether no later hand-over is cheaper than one now, if the residual falls like age⁻ᵒʳᵈᵉʳ.
+    pub fn is_due(&self, age: usize, residuals: &Residuals, order: f64) -> bool {
+        let Rule::ByCost { step_cost, must } = self.rule else {
+            return false;
         };
-        let sweeps_for = |factor: f64| sweeps as f64 * (factor.powf(order.recip()) - 1.0);
-        // Sweeps get dearer with each digit and Newton steps do not: go on while the next digit is
-        // cheaper by sweeps, or all the remaining ones are.
-        let digit = excess.min(10.0);
-        sweeps_for(digit) > newton(excess) - newton(excess / digit)
-            && (must || sweeps_for(excess) > newton(excess))
+        let (excess, reach) = (
+            residuals.total / self.tolerance,
+            Self::reach_of_polish(residuals),
+        );
+        let newton_from = |excess: f64| {
+            let steps = if excess <= reach {
+                POLISH_STEPS
+            } else {
+                DEEP_STEPS + STEPS_PER_DIGIT * (excess / reach).log10()
+            };
+            step_cost * (SET_UP_STEPS + steps)
+        };
+        let sweeps_to = |later: f64| age as f64 * ((excess / later).powf(order.recip()) - 1.0);
+        let later_handovers = [0.5 * excess, 0.1 * excess, reach]
+            .into_iter()
+            .filter(|later| (reach..excess).contains(later));
+        let costs = later_handovers.map(|later| sweeps_to(later) + newton_from(later));
+        costs
+            .chain((!must).then(|| sweeps_to(1.0)))
+            .all(|cost| cost > newton_from(excess))
+    }
+
+    /// The first σ for an iterate with these residuals, and the least for the outer step after it.
+    pub fn first_sigmas(&self, residuals: &Residuals) -> [f64; 2] {
+        let lasting = residuals.total / Self::reach_of_polish(residuals);
+        let [reached, wanted] =
+            [lasting, self.tolerance].map(|residual| self.model.relative_to_spread(residual));
+        let deep = (knob("S1", 0.2) / wanted).min(knob("S0", 0.3) / reached);
+        let polishes = lasting <= self.tolerance;
+        let first = if polishes {
+            knob("SP", 1.5) / reached.sqrt()
+        } else {
+            deep
+        };
+        [first, deep]
+            .map(|sigma| self.cold_sigma() * (sigma.min(LARGEST_FIRST_SIGMA) / COLD_SIGMA).max(1.0))
+    }
+
+    pub fn cold_sigma(&self) -> f64 {
+        COLD_SIGMA * self.model.operator.norm_squared()
     }
 }

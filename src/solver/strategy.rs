@@ -1,9 +1,14 @@
 //! One solve: the start, the sweeps, Newton's method if it is to finish, and the verdict.
 
-use super::handover::{Handover, Newton};
+use std::mem::take;
+
+use super::back_end::BackEnd;
+use super::candidate::Candidate;
+use super::handover::Handover;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::{Method, Report, Status, WarmStart, alm, sweeps};
+use super::sweeps::{self, Sweeps};
+use super::{Method, Report, Status, WarmStart, alm};
 use crate::model::{Certifier, Iterate, Model};
 use crate::{Result, memory};
 
@@ -11,13 +16,7 @@ pub struct Strategy<'a> {
     model: Model<'a>,
     plan: &'a Plan,
     /// How Newton's method would run; `None` if the sweeps must finish.
-    newton: Option<Newton>,
-}
-
-/// An iterate and its recomputed residual.
-pub struct Candidate {
-    pub iterate: Iterate,
-    pub residual: f64,
+    back_end: Option<BackEnd>,
 }
 
 impl<'a> Strategy<'a> {
@@ -39,15 +38,15 @@ impl<'a> Strategy<'a> {
             plan.memory_limit,
             advice,
         )?;
-        let newton = match plan.method {
+        let back_end = match plan.method {
             Method::Alg2 => None,
-            Method::Alm => Some(Newton::choose(&model, plan, held)?),
-            Method::Auto => Newton::choose(&model, plan, held).ok(),
+            Method::Alm => Some(BackEnd::choose(&model, plan, held)?),
+            Method::Auto => BackEnd::choose(&model, plan, held).ok(),
         };
         Ok(Self {
             model,
             plan,
-            newton,
+            back_end,
         })
     }
 
@@ -57,78 +56,71 @@ impl<'a> Strategy<'a> {
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<(Iterate, Report)> {
         let Self { model, plan, .. } = *self;
-        let mut certifier = Certifier::new(model);
+        let certifier = &mut Certifier::new(model);
+        let handover = Handover::new(model, plan, self.back_end.as_ref(), monitor.tolerance);
         let resumed = start.is_some();
-        let cold = !resumed && self.newton.is_some() && plan.warm_start == WarmStart::Sweeps(0);
-        let iterate = match start {
-            _ if model.data_norm() == 0.0 => Iterate::zeros(model.samples()),
-            Some(mut start) => {
-                model.groups().project(&mut start.y);
-                start
-            }
-            None if cold && model.data_spread() > 0.0 => model.cold_start(),
-            None => model.first_guess(),
-        };
-        let mut best = Candidate {
-            residual: certifier.residuals(&iterate).total,
-            iterate,
-        };
-        monitor.record(best.residual);
+        let cold = !resumed && self.back_end.is_some() && plan.warm_start == WarmStart::Sweeps(0);
+        let mut best = Candidate::new(self.first_iterate(start, cold), certifier);
+        monitor.record(best.residuals.total);
 
         let mut end = monitor
             .poll()
-            .or((best.residual <= monitor.tolerance).then_some(Status::Converged));
+            .or(best.meets(monitor.tolerance).then_some(Status::Converged));
         if end.is_none() {
-            let handover = Handover::new(&model, plan, self.newton.as_ref(), monitor.tolerance);
-            (best, end) = sweeps::run(&mut certifier, best, resumed, plan, &handover, monitor);
-        }
-        let mut linear_solver = None;
-        if let (None, Some(newton)) = (end, &self.newton) {
-            newton
-                .remedy
-                .iter()
-                .for_each(|remedy| monitor.remedy(remedy.clone()));
-            let sigma = plan
-                .sigma_start
-                .unwrap_or(newton.first_sigma(&model, (!cold).then_some(best.residual)));
-            end = Some(alm::run(
-                &mut certifier,
-                &mut best,
-                sigma,
-                &newton.solver,
+            let sweeps = Sweeps::new(
+                model,
                 plan,
-                monitor,
+                &handover,
+                resumed.then_some(best.residuals.total),
+            );
+            (best, end) = sweeps.run(best, certifier, monitor);
+        }
+        let back_end = self.back_end.as_ref().filter(|_| end.is_none());
+        if let Some(BackEnd { solver, remedy, .. }) = back_end {
+            monitor.remedies.extend(remedy.clone());
+            let sigmas = match plan.sigma_start.or(cold.then(|| handover.cold_sigma())) {
+                Some(sigma) => [sigma; 2],
+                None => handover.first_sigmas(&best.residuals),
+            };
+            end = Some(alm::run(
+                certifier, &mut best, sigmas, solver, plan, monitor,
             )?);
-            linear_solver = Some(newton.solver.to_string());
         }
 
+        let converged = best.meets(monitor.tolerance).then_some(Status::Converged);
         let report = Report {
-            status: if best.residual <= monitor.tolerance {
-                Status::Converged
-            } else {
-                end.unwrap_or(Status::Stalled)
-            },
+            status: converged.or(end).unwrap_or(Status::Stalled),
             alpha1: model.alpha1.mean(),
             alpha0: model.alpha0.mean(),
             tikhonov: model.tikhonov,
             nu: model.nu,
             tolerance: monitor.tolerance,
-            residual: best.residual,
+            residual: best.residuals.total,
             gap: certifier.gap(&best.iterate),
             objective: certifier.objective(&best.iterate),
             seconds: monitor.seconds(),
-            method: if linear_solver.is_some() {
-                Method::Alm
-            } else {
-                Method::Alg2
-            },
-            linear_solver,
+            method: back_end.map_or(Method::Alg2, |_| Method::Alm),
+            linear_solver: back_end.map(|back_end| back_end.solver.to_string()),
             sweeps: monitor.sweeps,
             newton_steps: monitor.newton_steps,
-            outer: std::mem::take(&mut monitor.outer),
-            remedies: std::mem::take(&mut monitor.remedies),
-            history: std::mem::take(&mut monitor.history),
+            outer: take(&mut monitor.outer),
+            remedies: take(&mut monitor.remedies),
+            history: take(&mut monitor.history),
         };
         Ok((best.iterate, report))
+    }
+
+    fn first_iterate(&self, start: Option<Iterate>, cold: bool) -> Iterate {
+        let model = self.model;
+        match start {
+            _ if model.data_norm() == 0.0 => Iterate::zeros(model.samples()),
+            Some(mut start) => {
+                model.groups().project(&mut start.y);
+                start
+            }
+            // Where a constant explains the data, the first guess is the minimiser.
+            None if cold && model.data_spread() > 0.0 => model.cold_start(),
+            None => model.first_guess(),
+        }
     }
 }

@@ -45,13 +45,22 @@ impl SparseCholesky {
         }
         let (rows, sources): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
         let pattern = SymbolicSparseColMat::new_checked(size, size, starts, None, rows);
-        let symbolic = factorize_symbolic_cholesky(
-            pattern.as_ref(),
-            Side::Lower,
-            ordering,
-            Default::default(),
-        )
-        .map_err(|error| Error::Factorization(format!("the Cholesky analysis failed: {error}")))?;
+        // Without an ordering of its own, faer's analysis reads the upper triangle whatever it is told.
+        let symbolic = pattern
+            .as_ref()
+            .transpose()
+            .to_col_major()
+            .and_then(|upper| {
+                factorize_symbolic_cholesky(
+                    upper.as_ref(),
+                    Side::Upper,
+                    ordering,
+                    Default::default(),
+                )
+            })
+            .map_err(|error| {
+                Error::Factorization(format!("the Cholesky analysis failed: {error}"))
+            })?;
 
         let scratch = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         let scratch = scratch.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));

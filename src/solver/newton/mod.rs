@@ -14,9 +14,9 @@ use linearization::Linearization;
 use safeguard::Safeguard;
 use schur::Schur;
 
+use super::candidate::Candidate;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::strategy::Candidate;
 use super::{KrylovTolerance, OuterStep, Status, knob};
 use crate::model::{Certifier, Iterate, Program, Residuals};
 use crate::parallel::{add_scaled, combine, dot, norm};
@@ -66,7 +66,7 @@ impl<'a, 'm> Newton<'a, 'm> {
             linearization: Linearization::new(&program.groups, rows, plan.symmetric),
             direction: Direction::new(solver, &schur.matrix, plan.memory_limit)?,
             schur,
-            residuals: certifier.residuals(&best.iterate),
+            residuals: best.residuals,
             certifier,
             best,
             rhs: vec![0.0; unknowns],
@@ -81,7 +81,7 @@ impl<'a, 'm> Newton<'a, 'm> {
 
     pub fn return_to_best(&mut self, iterate: &mut Iterate) {
         iterate.assign(&self.best.iterate);
-        self.residuals = self.certifier.residuals(iterate);
+        self.residuals = self.best.residuals;
     }
 
     /// Takes Newton steps until the inner stopping rule holds, and records them as an outer step.
@@ -161,11 +161,14 @@ impl<'a, 'm> Newton<'a, 'm> {
                     monitor.seconds()
                 );
             }
-            let converged = (self.best.residual <= monitor.tolerance).then_some(Status::Converged);
+            let converged = self
+                .best
+                .meets(monitor.tolerance)
+                .then_some(Status::Converged);
             if let Some(status) = converged.or_else(|| monitor.poll()) {
                 return Ok(End::Stop(status));
             }
-            if self.is_solved(dual_residual, entry_residual) {
+            if self.is_solved(dual_residual, entry_residual, monitor.tolerance) {
                 return Ok(End::Solved);
             }
         }
@@ -229,17 +232,23 @@ impl<'a, 'm> Newton<'a, 'm> {
     fn certify(&mut self, iterate: &Iterate, monitor: &mut Monitor<'_, '_>) {
         self.residuals = self.certifier.residuals(iterate);
         monitor.record(self.residuals.total);
-        if self.residuals.total < self.best.residual {
+        if self.residuals.total < self.best.residuals.total {
             self.best.iterate.assign(iterate);
-            self.best.residual = self.residuals.total;
+            self.best.residuals = self.residuals;
         }
     }
 
-    fn is_solved(&self, dual_residual: f64, entry_residual: f64) -> bool {
+    fn is_solved(&self, dual_residual: f64, entry_residual: f64, tolerance: f64) -> bool {
         let residuals = &self.residuals;
         match self.plan.delta {
             Some(delta) => {
                 residuals.stationarity() + dual_residual <= delta / self.linearization.sigma
+            }
+            // Only res(u) + res(w) is left to remove, for which this σ will do.
+            None if residuals.complementarity()
+                <= 0.95 * tolerance * self.certifier.model().data_norm() =>
+            {
+                false
             }
             // The loose rule could accept a worse iterate again and again.
             None => {

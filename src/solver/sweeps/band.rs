@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::kernel::{self, Cell, Row, Site, Steps};
+use super::kernel::{self, BATCH, Cell, Row, Site, Steps};
 use super::vector::Vector;
 use crate::parallel;
 
@@ -51,7 +51,7 @@ pub struct Band<V> {
     pub cells: Vec<Cell<V>>,
     /// x̄ on an even and an odd row, for each sweep of a pass.
     ahead: Vec<[Vec<[V; 3]>; 2]>,
-    trials: Vec<[V; 5]>,
+    trials: Vec<[[V; 5]; BATCH]>,
 }
 
 impl<V: Vector> Band<V> {
@@ -64,7 +64,7 @@ impl<V: Vector> Band<V> {
             own,
             held,
             ahead: vec![[row.clone(), row]; depth],
-            trials: vec![zero.y; geometry.channels],
+            trials: vec![[zero.y; BATCH]; geometry.channels],
         }
     }
 

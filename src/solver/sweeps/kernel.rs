@@ -9,6 +9,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::vector::Vector;
 
+/// The cells that the dual half takes together.
+pub const BATCH: usize = 16;
+
 /// The variables at one pixel in each lane.
 #[derive(Clone, Copy)]
 pub struct Cell<V> {
@@ -192,7 +195,7 @@ pub fn ascend<V: Vector, const MEASURE: bool>(
     row: Row<'_, V>,
     cells: &mut [Cell<V>],
     (ahead, ahead_below): (&mut [[V; 3]], &[[V; 3]]),
-    trials: &mut [[V; 5]],
+    trials: &mut [[[V; 5]; BATCH]],
     steps: &Steps,
 ) -> [V; 2] {
     let (length, any) = (row.sites.len(), row.sites[0].inside);
@@ -213,37 +216,30 @@ pub fn ascend<V: Vector, const MEASURE: bool>(
         ];
     }
     let mut squares = [any.splat(0.0); 2];
-    if cells.len() == length {
-        // One channel: the trial stays in registers.
-        let neighbours = ahead.iter().zip(&ahead[1..]).zip(ahead_below);
-        for ((cell, site), ((here, right), below)) in
-            cells.iter_mut().zip(row.sites).zip(neighbours)
-        {
-            let trial = ascent.trial(&cell.y, site.inside, [*here, *right, *below]);
-            let shrink = ascent.shrink(add_squares([ascent.tiny; 2], trial), site);
-            ascent.finish::<MEASURE>(&mut cell.y, trial, shrink, &mut squares);
+    // From a load to its store, a cell's chain of operations is longer than the processor looks
+    // ahead. Three short loops over a few cells keep several chains in flight.
+    for (first, sites) in (0..).step_by(BATCH).zip(row.sites.chunks(BATCH)) {
+        let count = sites.len();
+        let mut factors = [[ascent.tiny; 2]; BATCH];
+        let factors = &mut factors[..count];
+        for (channel, trials) in trials.iter_mut().enumerate() {
+            let cells = &cells[channel * length + first..][..count];
+            let ahead = &ahead[channel * (length + 1) + first..][..=count];
+            let below = &ahead_below[channel * (length + 1) + first..][..count];
+            for j in 0..count {
+                let around = [ahead[j], ahead[j + 1], below[j]];
+                trials[j] = ascent.trial(&cells[j].y, sites[j].inside, around);
+                factors[j] = add_squares(factors[j], trials[j]);
+            }
         }
-        return squares;
-    }
-    for (j, site) in row.sites.iter().enumerate() {
-        let mut lengths = [ascent.tiny; 2];
-        for (channel, trial) in trials.iter_mut().enumerate() {
-            let at = channel * (length + 1) + j;
-            *trial = ascent.trial(
-                &cells[channel * length + j].y,
-                site.inside,
-                [ahead[at], ahead[at + 1], ahead_below[at]],
-            );
-            lengths = add_squares(lengths, *trial);
+        for (factor, site) in factors.iter_mut().zip(sites) {
+            *factor = ascent.shrink(*factor, site);
         }
-        let shrink = ascent.shrink(lengths, site);
-        for (channel, trial) in trials.iter().enumerate() {
-            ascent.finish::<MEASURE>(
-                &mut cells[channel * length + j].y,
-                *trial,
-                shrink,
-                &mut squares,
-            );
+        for (channel, trials) in trials.iter().enumerate() {
+            let cells = &mut cells[channel * length + first..][..count];
+            for ((cell, trial), factor) in cells.iter_mut().zip(trials).zip(&*factors) {
+                ascent.finish::<MEASURE>(&mut cell.y, *trial, *factor, &mut squares);
+            }
         }
     }
     squares

@@ -7,6 +7,9 @@ use super::kernel::Steps;
 use crate::model::{Model, Residuals};
 use crate::solver::knob;
 
+/// τ starts at 1/(γk) for this k.
+const FIRST_AGE: f64 = 3.0;
+
 #[derive(Clone, Debug)]
 pub struct Schedule {
     tau: f64,
@@ -19,8 +22,15 @@ pub struct Schedule {
     relaxation: f64,
     /// Bounds on A for u and for w.
     curvatures: [f64; 2],
-    /// The γ to use while the residuals are in balance; `None` if γ never changes.
-    adaptive: Option<f64>,
+    /// `None` if γ never changes.
+    balance: Option<Balance>,
+}
+
+/// The γ to use while res(u) + res(w) is at most `lag` times res(λ) + res(μ).
+#[derive(Clone, Copy, Debug)]
+struct Balance {
+    gamma: f64,
+    lag: f64,
 }
 
 impl Schedule {
@@ -34,7 +44,7 @@ impl Schedule {
             bound: 12.0,
             relaxation: 1.0,
             curvatures: [model.curvature(), model.tikhonov],
-            adaptive: None,
+            balance: None,
         }
     }
 
@@ -43,28 +53,27 @@ impl Schedule {
         let scale = model.curvature();
         // A strongly convex w needs a shorter step, which leaves room for a longer one in μ.
         let stiffness = (model.tikhonov / scale).min(1.0);
-        let slope_ratio = knob("SW", 1.0 / (1.0 + 2.3 * stiffness));
-        let dual_ratio = knob("SQ", (1.0 + 0.8 * stiffness) / slope_ratio);
-        let gamma = scale
-            * knob(
-                "G",
-                if model.operator.is_identity() {
-                    0.22 + 0.08 * stiffness
-                } else {
-                    0.03
-                },
-            );
+        let slope_ratio = knob("SW", 0.7 - 0.3 * stiffness);
+        let dual_ratio = knob("SQ", (1.2 + 0.4 * stiffness) / slope_ratio);
+        let (gamma, lag) = match model.operator.is_identity() {
+            true => (0.25 + 0.15 * stiffness, 3.0),
+            false => (0.02, 0.5),
+        };
+        let gamma = scale * knob("G", gamma);
         // The largest eigenvalue of [[8, √(8s)], [√(8s), s + 8sq]], for the ratios s and q.
         let trace = 8.0 + slope_ratio * (1.0 + 8.0 * dual_ratio);
         Self {
-            tau: 1.0 / (gamma * (age + knob("K0", 10.0))),
+            tau: 1.0 / (gamma * (age + FIRST_AGE)),
             gamma,
             slope_ratio,
             dual_ratio,
             bound: 0.5 * (trace + (trace * trace - 256.0 * slope_ratio * dual_ratio).sqrt()),
             relaxation: knob("RHO", 1.9),
             curvatures: [scale, model.tikhonov],
-            adaptive: Some(gamma),
+            balance: Some(Balance {
+                gamma,
+                lag: knob("HOLD", lag),
+            }),
         }
     }
 
@@ -83,13 +92,21 @@ impl Schedule {
     }
 
     /// A shorter primal step helps res(λ) and res(μ) at the cost of res(u) and res(w). Where the
-    /// model is not strongly convex, τ must therefore wait whenever the latter two lag.
-    pub fn balance(&mut self, residuals: &Residuals) {
-        let Some(gamma) = self.adaptive else { return };
-        let lag = residuals.stationarity() / residuals.complementarity();
-        self.gamma = if lag > knob("HOLD", 1e9) { 0.0 } else { gamma };
-        if lag > knob("BACK", 1e9) {
-            self.tau *= knob("BACKF", 1.1);
+    /// model is not strongly convex, τ must therefore wait, or even grow, whenever the latter two lag.
+    /// `before_newton` they may lag further, because a Newton step removes them.
+    pub fn balance(&mut self, residuals: &Residuals, before_newton: bool) {
+        let Some(Balance { gamma, lag }) = self.balance else {
+            return;
+        };
+        let (gamma, lag) = if before_newton {
+            (knob("LG", 2.2) * gamma, knob("LL", 5.0) * lag)
+        } else {
+            (gamma, lag)
+        };
+        let behind = residuals.stationarity() / (lag * residuals.complementarity());
+        self.gamma = if behind > 1.0 { 0.0 } else { gamma };
+        if behind > knob("BACK", 2.0) {
+            self.tau = (knob("BACKF", 1.1) * self.tau).min(1.0 / (gamma * FIRST_AGE));
         }
     }
 

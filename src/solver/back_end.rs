@@ -1,0 +1,65 @@
+//! Which linear solver Newton's method would use, and what a step would cost.
+
+use super::plan::Plan;
+use crate::model::Model;
+use crate::{LinearSolver, Result, memory};
+
+/// The solvers that `auto` considers, fastest first.
+const SYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-cg", "ilu-bicgstab"];
+const NONSYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-bicgstab", "ilu-bicgstab"];
+/// The iterate, the best iterate and the vectors of a Newton step.
+const NEWTON_BYTES_PER_SAMPLE: f64 = 420.0;
+
+/// How Newton's method would run on a model.
+pub struct BackEnd {
+    pub solver: LinearSolver,
+    /// Why the solver is not the fastest one.
+    pub remedy: Option<String>,
+    /// The work of one step, in nanoseconds of one reference core.
+    pub step_work: f64,
+}
+
+impl BackEnd {
+    /// The plan's solver, or else the fastest, if it fits in memory beside `held` bytes.
+    pub fn choose(model: &Model<'_>, plan: &Plan, held: f64) -> Result<Self> {
+        let (size, program_bytes) = model.system_size(plan.symmetric);
+        let common = held
+            + program_bytes
+            + NEWTON_BYTES_PER_SAMPLE * model.samples() as f64
+            + 12.0 * size.entries;
+        let bytes = |solver: &LinearSolver| common + solver.bytes(&size);
+        let choices = if plan.symmetric {
+            SYMMETRIC_CHOICES
+        } else {
+            NONSYMMETRIC_CHOICES
+        };
+        let choices: Vec<LinearSolver> = choices
+            .iter()
+            .map(|spec| spec.parse())
+            .collect::<Result<_>>()?;
+        let fitting = choices
+            .iter()
+            .find(|solver| bytes(solver) <= plan.memory_limit as f64);
+        let solver = plan
+            .linear_solver
+            .as_ref()
+            .or(fitting)
+            .unwrap_or(&choices[choices.len() - 1]);
+        let advice = match fitting {
+            Some(other) => format!("use the linear solver {other}, or the method alg2"),
+            None => "use the method alg2 or auto, whose sweeps form no matrix".to_owned(),
+        };
+        memory::require(bytes(solver), plan.memory_limit, &advice)?;
+        let second_best = plan.linear_solver.is_none() && !std::ptr::eq(solver, &choices[0]);
+        Ok(Self {
+            solver: solver.clone(),
+            remedy: second_best.then(|| {
+                format!(
+                    "less memory: {solver}, because {} would not fit",
+                    choices[0]
+                )
+            }),
+            step_work: solver.work(&size) + 40.0 * size.entries,
+        })
+    }
+}
