@@ -1,7 +1,7 @@
 //! BiCGSTAB with right preconditioning (H. A. van der Vorst, 1992).
 
-use super::{Cycle, Method, Run, quotient};
-use crate::parallel::{add_scaled, combine, dot, norm};
+use super::{Cycle, Method, Run, quotient, subtract_and_measure};
+use crate::parallel::{self, GRAIN, add_scaled, dot};
 
 pub struct BiCgStab {
     shadow: Vec<f64>,
@@ -41,25 +41,31 @@ impl Method for BiCgStab {
             run.matrix.multiply(preconditioned, v); // v = S M⁻¹ p
             let alpha = quotient(rho, dot(shadow, v))?; // α = ρ / ⟨r̂, v⟩
             add_scaled(x, alpha, preconditioned);
-            add_scaled(r, -alpha, v); // s = r − α v
-            let halfway = norm(r);
+            let halfway = subtract_and_measure(r, alpha, v); // s = r − α v
             if run.is_small(halfway) {
                 return run.count(halfway);
             }
 
             run.preconditioner.apply(r, preconditioned);
             run.matrix.multiply(preconditioned, t); // t = S M⁻¹ s
-            let omega = dot(t, r) / dot(t, t); // ω = ⟨t, s⟩ / ⟨t, t⟩
+            let [along, squares] = parallel::sum(0..t.len(), GRAIN, &|range| {
+                let (t, s) = (&t[range.clone()], &r[range]);
+                [dot(t, s), dot(t, t)]
+            });
+            let omega = along / squares; // ω = ⟨t, s⟩ / ⟨t, t⟩
             let omega = if omega.is_finite() { omega } else { 0.0 };
             add_scaled(x, omega, preconditioned);
-            add_scaled(r, -omega, t); // r = s − ω t
-            run.count(norm(r))?;
+            run.count(subtract_and_measure(r, omega, t))?; // r = s − ω t
 
             let next_rho = dot(shadow, r);
             let beta = quotient(next_rho, rho)? * quotient(alpha, omega)?;
             rho = next_rho;
-            add_scaled(p, -omega, v);
-            combine(p, r, |p, r| r + beta * p); // p = r + β (p − ω v)
+            parallel::update(p, 1, GRAIN, &|first, piece| {
+                for ((p, r), v) in piece.iter_mut().zip(&r[first..]).zip(&v[first..]) {
+                    *p = r + beta * (*p - omega * v);
+                }
+                []
+            });
         }
     }
 }

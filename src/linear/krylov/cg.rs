@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Cycle, LinearStatus, Method, Run, quotient};
-use crate::parallel::{add_scaled, combine, dot, norm};
+use super::{Cycle, LinearStatus, Method, Run, quotient, subtract_and_measure};
+use crate::parallel::{add_scaled, combine, dot};
 
 pub struct Cg {
     p: Vec<f64>,
@@ -39,8 +39,7 @@ impl Cg {
             }
             record(alpha, beta);
             add_scaled(x, alpha, p);
-            add_scaled(r, -alpha, work);
-            run.count(norm(r))?;
+            run.count(subtract_and_measure(r, alpha, work))?;
 
             run.preconditioner.apply(r, work);
             let next_rho = dot(r, work);

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Cycle, LinearStatus, Method, Run};
-use crate::parallel::{add_scaled, combine, dot, norm};
+use super::{Cycle, LinearStatus, Method, Run, subtract_and_measure};
+use crate::parallel::{self, GRAIN, add_scaled, combine, dot, norm};
 
 pub struct Gmres {
     basis: Vec<Vec<f64>>,
@@ -32,11 +32,17 @@ impl Gmres {
     /// `None` if the column vanishes: the matrix is singular on the Krylov space.
     fn extend(&mut self, k: usize, w: &mut [f64]) -> Option<f64> {
         let column = &mut self.columns[k];
-        for (entry, vector) in column.iter_mut().zip(&self.basis) {
-            *entry = dot(w, vector); // modified Gram-Schmidt
-            add_scaled(w, -*entry, vector);
+        // Modified Gram-Schmidt. The pass that removes one vector projects on the next.
+        column[0] = dot(w, &self.basis[0]);
+        for i in 0..k {
+            let (factor, removed, next) = (column[i], &self.basis[i], &self.basis[i + 1]);
+            [column[i + 1]] = parallel::update(w, 1, GRAIN, &|first, piece| {
+                let range = first..first + piece.len();
+                add_scaled(piece, -factor, &removed[range.clone()]);
+                [dot(piece, &next[range])]
+            });
         }
-        let length = norm(w);
+        let length = subtract_and_measure(w, column[k], &self.basis[k]);
         let size = column.iter().fold(length, |size, entry| size.hypot(*entry));
         for (i, &(cos, sin)) in self.rotations[..k].iter().enumerate() {
             let (upper, lower) = (column[i], column[i + 1]);

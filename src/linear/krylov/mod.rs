@@ -18,7 +18,7 @@ pub use gmres::Gmres;
 pub use refinement::Refinement;
 
 use super::{Matrix, Preconditioner};
-use crate::parallel::{combine, norm};
+use crate::parallel::{self, GRAIN, combine, dot, norm};
 
 /// How a linear solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -106,10 +106,26 @@ fn quotient(numerator: f64, denominator: f64) -> ControlFlow<LinearStatus, f64> 
     }
 }
 
+/// `target −= factor · source`, and the norm of the result while each piece is still in the cache.
+fn subtract_and_measure(target: &mut [f64], factor: f64, source: &[f64]) -> f64 {
+    let [squares] = parallel::update(target, 1, GRAIN, &|first, piece| {
+        for (value, other) in piece.iter_mut().zip(&source[first..]) {
+            *value -= factor * other;
+        }
+        [dot(piece, piece)]
+    });
+    squares.sqrt()
+}
+
 /// An iterative method that owns its work vectors.
 pub trait Method: Send {
     /// Improves `x` from its true `residual`, which it may overwrite, until it needs a restart.
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle;
+
+    /// False if a cycle is one iteration with no residual of its own, which the driver then counts.
+    fn counts_iterations(&self) -> bool {
+        true
+    }
 }
 
 /// Restarts a method from the true residual until that is small or stops falling.
@@ -136,11 +152,14 @@ impl Driver {
         let mut best = run.rhs_norm;
         let mut status = LinearStatus::Breakdown;
         while best.is_finite() && !run.is_small(best) {
-            let end = self.method.cycle(run, &mut self.trial, &mut self.residual);
-            status = end.break_value().unwrap_or(LinearStatus::Stagnated);
+            let mut end = self.method.cycle(run, &mut self.trial, &mut self.residual);
             run.matrix.multiply(&self.trial, &mut self.residual);
             combine(&mut self.residual, rhs, |product, rhs| rhs - product);
             let reached = norm(&self.residual);
+            if !self.method.counts_iterations() {
+                end = run.count(reached);
+            }
+            status = end.break_value().unwrap_or(LinearStatus::Stagnated);
             let progressed = reached < 0.999 * best;
             if reached < best {
                 best = reached;

@@ -19,8 +19,10 @@ impl Method for Refinement {
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         run.preconditioner.apply(residual, &mut self.correction);
         add_scaled(x, 1.0, &self.correction);
-        // There is no recurred residual to show: the driver computes the true one next.
-        run.iterations += 1;
         Cycle::Continue(())
+    }
+
+    fn counts_iterations(&self) -> bool {
+        false
     }
 }

@@ -7,7 +7,10 @@ use std::collections::BinaryHeap;
 
 use super::triangular::Factors;
 use super::{Matrix, Ordering, Preconditioner, Shift, Statistics, block};
-use crate::Result;
+use crate::{Result, memory};
+
+/// A column and a value, in vectors that grow by doubling.
+const BYTES_PER_ENTRY: f64 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct IlutOptions {
@@ -39,25 +42,59 @@ pub struct Ilut {
 #[derive(Default)]
 struct Elimination {
     options: IlutOptions,
+    memory_limit: u64,
     factors: Factors<f64, 1>,
     /// √|Sᵢᵢ| at each position.
     scales: Vec<f64>,
-    /// The row under elimination.
-    values: Vec<Option<f64>>,
-    /// Its columns left of the diagonal that are still to be eliminated.
-    pending: BinaryHeap<Reverse<usize>>,
-    /// Its columns right of the diagonal.
-    later: Vec<usize>,
-    /// Its candidates for L or U: size, column and value.
+    work: WorkRow,
+    /// The row's candidates for L or U: size, column and value.
     kept: Vec<(f64, usize, f64)>,
 }
 
+/// The row under elimination, spread out over all columns.
+#[derive(Default)]
+struct WorkRow {
+    index: usize,
+    values: Vec<f64>,
+    occupied: Vec<bool>,
+    /// The columns left of the diagonal that are still to be eliminated.
+    pending: BinaryHeap<Reverse<u32>>,
+    /// The columns right of the diagonal.
+    later: Vec<usize>,
+}
+
+impl WorkRow {
+    #[inline(always)]
+    fn add(&mut self, column: usize, value: f64) {
+        self.values[column] += value;
+        if !self.occupied[column] {
+            self.occupy(column);
+        }
+    }
+
+    #[cold]
+    fn occupy(&mut self, column: usize) {
+        self.occupied[column] = true;
+        if column < self.index {
+            self.pending.push(Reverse(column as u32));
+        } else if column > self.index {
+            self.later.push(column);
+        }
+    }
+
+    fn take(&mut self, column: usize) -> f64 {
+        self.occupied[column] = false;
+        std::mem::take(&mut self.values[column])
+    }
+}
+
 impl Ilut {
-    pub fn new(options: IlutOptions) -> Self {
+    pub fn new(options: IlutOptions, memory_limit: u64) -> Self {
         Self {
             shift: Shift::incomplete(options.shift),
             elimination: Elimination {
                 options,
+                memory_limit,
                 ..Elimination::default()
             },
         }
@@ -65,7 +102,7 @@ impl Ilut {
 }
 
 impl Elimination {
-    fn factor(&mut self, matrix: &Matrix, shift: f64) -> Option<()> {
+    fn measure_scales(&mut self, matrix: &Matrix) {
         for (scale, &row) in self.scales.iter_mut().zip(&self.factors.order) {
             let largest = || {
                 matrix
@@ -75,8 +112,23 @@ impl Elimination {
             let diagonal = matrix.get(row as usize, row as usize).abs();
             *scale = if diagonal > 0.0 { diagonal } else { largest() }.sqrt();
         }
+    }
+
+    /// `None` if a pivot fails. The fill is not known beforehand, so it is checked as it grows.
+    fn factor(&mut self, matrix: &Matrix, shift: f64) -> Option<Result<()>> {
         self.factors.last.clear();
-        (0..matrix.size()).try_for_each(|row| self.eliminate(matrix, row, shift))
+        for row in 0..matrix.size() {
+            self.eliminate(matrix, row, shift)?;
+            let part = &self.factors.last;
+            let bytes =
+                BYTES_PER_ENTRY * (part.lower.blocks.len() + part.upper.blocks.len()) as f64;
+            if bytes > self.memory_limit as f64 {
+                let projected = bytes * matrix.size() as f64 / (row + 1) as f64;
+                let advice = "give ilut a larger drop or a smaller fill";
+                return Some(memory::require(projected, self.memory_limit, advice));
+            }
+        }
+        Some(Ok(()))
     }
 
     fn eliminate(&mut self, matrix: &Matrix, row: usize, shift: f64) -> Option<()> {
@@ -84,53 +136,41 @@ impl Elimination {
             options,
             factors,
             scales,
-            values,
-            pending,
-            later,
+            work,
             kept,
+            ..
         } = self;
         let part = &mut factors.last;
         let source = factors.order[row] as usize;
-        let diagonal = (1.0 + shift) * matrix.get(source, source);
-        values[row] = Some(diagonal);
-        for (column, value) in matrix.row(source).filter(|entry| entry.0 != source) {
-            let column = factors.position[column] as usize;
-            values[column] = Some(value);
-            if column < row {
-                pending.push(Reverse(column))
-            } else {
-                later.push(column)
-            }
+        work.index = row;
+        for (column, value) in matrix.row(source) {
+            work.add(factors.position[column] as usize, value);
         }
+        work.values[row] *= 1.0 + shift;
+        let diagonal = work.values[row];
 
         let size = |column: usize, value: f64| value.abs() / (scales[row] * scales[column]);
-        while let Some(Reverse(column)) = pending.pop() {
-            let value = values[column].take().unwrap_or(0.0);
-            if size(column, value) <= options.drop {
-                continue;
-            }
-            let multiplier = value * part.inverse_pivots[column][0][0];
-            kept.push((size(column, value), column, multiplier));
-            for (target, [[entry]]) in part.upper.row(column) {
-                *values[target].get_or_insert_with(|| {
-                    if target < row {
-                        pending.push(Reverse(target))
-                    } else {
-                        later.push(target)
-                    }
-                    0.0
-                }) -= multiplier * entry;
+        while let Some(Reverse(column)) = work.pending.pop() {
+            let column = column as usize;
+            let value = work.take(column);
+            if size(column, value) > options.drop {
+                let multiplier = value * part.inverse_pivots[column][0][0];
+                kept.push((size(column, value), column, multiplier));
+                for (target, [[entry]]) in part.upper.row(column) {
+                    work.add(target, -multiplier * entry);
+                }
             }
         }
         largest(kept, options.fill).for_each(|(column, value)| part.lower.push(column, [[value]]));
 
-        let candidates = later.drain(..).filter_map(|column| {
-            let value = values[column].take()?;
-            (size(column, value) > options.drop).then(|| (size(column, value), column, value))
-        });
-        kept.extend(candidates);
+        while let Some(column) = work.later.pop() {
+            let value = work.take(column);
+            if size(column, value) > options.drop {
+                kept.push((size(column, value), column, value));
+            }
+        }
         largest(kept, options.fill).for_each(|(column, value)| part.upper.push(column, [[value]]));
-        part.finish_row(block::invert([[values[row].take()?]], [diagonal])?);
+        part.finish_row(block::invert([[work.take(row)]], [diagonal])?);
         Some(())
     }
 }
@@ -154,13 +194,15 @@ impl Preconditioner for Ilut {
         let elimination = &mut self.elimination;
         elimination.factors = Factors::serial(elimination.options.ordering.apply(matrix.csr())?.0);
         elimination.scales = vec![0.0; matrix.size()];
-        elimination.values = vec![None; matrix.size()];
+        elimination.work.values = vec![0.0; matrix.size()];
+        elimination.work.occupied = vec![false; matrix.size()];
         Ok(())
     }
 
     fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+        self.elimination.measure_scales(matrix);
         self.shift
-            .mend(|shift| self.elimination.factor(matrix, shift))
+            .mend(|shift| self.elimination.factor(matrix, shift))?
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {

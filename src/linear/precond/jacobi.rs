@@ -1,22 +1,24 @@
 //! Jacobi and block Jacobi: the inverse of the diagonal blocks. Jacobi has blocks of one.
 
-use super::{Matrix, Preconditioner, Statistics};
+use super::{Matrix, Preconditioner, Statistics, block};
 use crate::parallel::{self, GRAIN};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 pub struct BlockJacobi {
     /// `None` takes the unknowns of one grid point.
     requested: Option<usize>,
     block: usize,
+    memory_limit: u64,
     /// Row-major inverses; a last block that is cut short is padded with the identity.
     inverses: Vec<f64>,
 }
 
 impl BlockJacobi {
-    pub fn new(block: Option<usize>) -> Self {
+    pub fn new(block: Option<usize>, memory_limit: u64) -> Self {
         Self {
             requested: block,
             block: 1,
+            memory_limit,
             inverses: Vec::new(),
         }
     }
@@ -27,8 +29,19 @@ impl Preconditioner for BlockJacobi {
         let block = self
             .requested
             .unwrap_or(matrix.grid_or_line().unknowns_per_point);
-        self.block = block.min(matrix.size()).min(MAX_BLOCK);
-        self.inverses = vec![0.0; matrix.size().next_multiple_of(self.block) * self.block];
+        if block > MAX_BLOCK {
+            return Err(Error::InvalidSetting(format!(
+                "blockjacobi: a point has {block} unknowns and a block at most {MAX_BLOCK}; give block=3, or use schwarz"
+            )));
+        }
+        self.block = block.min(matrix.size());
+        let entries = matrix.size().next_multiple_of(self.block) * self.block;
+        memory::require(
+            8.0 * entries as f64,
+            self.memory_limit,
+            "use smaller blocks",
+        )?;
+        self.inverses = vec![0.0; entries];
         Ok(())
     }
 
@@ -63,12 +76,13 @@ impl Preconditioner for BlockJacobi {
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
         let size = self.block;
         parallel::update(out, size, GRAIN, &|first, piece| {
-            let inverses = self.inverses[first * size * size..].chunks(size * size);
-            let inputs = residual[first * size..].chunks(size);
-            for ((out, inverse), input) in piece.chunks_mut(size).zip(inverses).zip(inputs) {
-                for (out, row) in out.iter_mut().zip(inverse.chunks(size)) {
-                    *out = row.iter().zip(input).map(|(a, b)| a * b).sum();
-                }
+            let inverses = &self.inverses[first * size * size..];
+            let input = &residual[first * size..];
+            // The usual sizes get loops of a length known at compile time.
+            match size {
+                1 => multiply_blocks::<1>(inverses, input, piece),
+                3 if piece.len().is_multiple_of(3) => multiply_blocks::<3>(inverses, input, piece),
+                _ => multiply_any_blocks(size, inverses, input, piece),
             }
             []
         });
@@ -80,6 +94,24 @@ impl Preconditioner for BlockJacobi {
 
     fn statistics(&self) -> Statistics {
         Statistics::new(self.inverses.len(), size_of_val(self.inverses.as_slice()))
+    }
+}
+
+fn multiply_blocks<const B: usize>(blocks: &[f64], input: &[f64], out: &mut [f64]) {
+    let blocks = blocks.as_chunks::<B>().0.as_chunks::<B>().0;
+    let pairs = blocks.iter().zip(input.as_chunks::<B>().0);
+    for (out, (block, input)) in out.as_chunks_mut::<B>().0.iter_mut().zip(pairs) {
+        *out = block::times_vector(block, input);
+    }
+}
+
+/// The last block may be cut short.
+fn multiply_any_blocks(size: usize, blocks: &[f64], input: &[f64], out: &mut [f64]) {
+    let pairs = blocks.chunks(size * size).zip(input.chunks(size));
+    for (out, (block, input)) in out.chunks_mut(size).zip(pairs) {
+        for (out, row) in out.iter_mut().zip(block.chunks(size)) {
+            *out = row.iter().zip(input).map(|(a, b)| a * b).sum();
+        }
     }
 }
 

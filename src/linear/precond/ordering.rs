@@ -28,7 +28,13 @@ impl Ordering {
         let order = match self {
             Self::Natural => (0..graph.rows() as u32).collect(),
             Self::Strips => return Ok(strips(graph)),
-            Self::Rcm => sprs::linalg::reverse_cuthill_mckee(graph.view()).perm.vec(),
+            // sprs asks for symmetric values too, so it gets the pattern alone.
+            Self::Rcm => {
+                let pattern = graph.map(|_| ());
+                sprs::linalg::reverse_cuthill_mckee(pattern.view())
+                    .perm
+                    .vec()
+            }
             Self::Amd => minimum_degree(graph)?,
         };
         Ok((order, Vec::new()))

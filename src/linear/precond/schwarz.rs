@@ -8,10 +8,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Matrix, Preconditioner, Statistics};
-use crate::Result;
 use crate::linear::Grid;
 use crate::linear::direct::{Direct, Factorizer};
-use crate::sparse;
+use crate::{Error, Result, memory, sparse};
+
+const ADVICE: &str = "use smaller tiles, less overlap or ilu";
+/// A tile's value, column and source for each entry, and the factorization's copy of them.
+const BYTES_PER_ENTRY: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct SchwarzOptions {
@@ -115,11 +118,24 @@ impl Preconditioner for Schwarz {
         let pairs: Vec<_> = down
             .flat_map(|y| across.clone().map(move |x| (x, y.clone())))
             .collect();
-        let share = self.memory_limit / pairs.len() as u64;
-        self.tiles = pairs
-            .par_iter()
-            .map(|(x, y)| Tile::new(matrix, x, y, share))
-            .collect::<Result<_>>()?;
+        let points = |(x, y): &(Span, Span)| (x.1.len() * y.1.len()) as f64;
+        let covered: f64 = pairs.iter().map(points).sum();
+        let entries = matrix.entry_count() as f64 * covered / (grid.width * grid.height) as f64;
+        memory::require(BYTES_PER_ENTRY * entries, self.memory_limit, ADVICE)?;
+        let tiles = pairs.par_iter().map(|pair| {
+            let share = points(pair) / covered;
+            let limit = (share * self.memory_limit as f64) as u64;
+            Tile::new(matrix, &pair.0, &pair.1, limit).map_err(|error| match error {
+                // The user set the limit for all tiles together.
+                Error::Memory { needed, .. } => Error::Memory {
+                    needed: (needed as f64 / share) as u64,
+                    limit: self.memory_limit,
+                    advice: ADVICE.to_owned(),
+                },
+                other => other,
+            })
+        });
+        self.tiles = tiles.collect::<Result<_>>()?;
         Ok(())
     }
 

@@ -29,6 +29,10 @@ pub fn parse(spec: &str, custom: Option<Kind>) -> Result<LinearSolver> {
 }
 
 fn solver(spec: &str, custom: Option<Kind>) -> Parsed<LinearSolver> {
+    // The spec is the solver's name in tables and messages, which must stay on one line.
+    if spec.contains(char::is_control) {
+        return Err("it holds a control character; write it on one line".into());
+    }
     let (head, options) = spec.split_once(':').unwrap_or((spec, ""));
     let options = &mut Options::new(options)?;
     let (kind, krylov, max_iterations) = if head == "direct" && custom.is_none() {

@@ -127,10 +127,10 @@ impl LinearSolver {
     pub(super) fn preconditioner(&self, memory_limit: u64) -> Box<dyn Preconditioner> {
         match &self.kind {
             Kind::None => Box::new(precond::Identity),
-            Kind::BlockJacobi(block) => Box::new(precond::BlockJacobi::new(*block)),
+            Kind::BlockJacobi(block) => Box::new(precond::BlockJacobi::new(*block, memory_limit)),
             Kind::Ssor { omega } => Box::new(precond::Ssor::new(*omega)),
             Kind::Ilu(options) => Box::new(precond::Ilu::new(*options, memory_limit)),
-            Kind::Ilut(options) => Box::new(precond::Ilut::new(*options)),
+            Kind::Ilut(options) => Box::new(precond::Ilut::new(*options, memory_limit)),
             Kind::Schwarz(options) => Box::new(precond::Schwarz::new(*options, memory_limit)),
             Kind::Direct(factorizer) => Box::new(Direct::new(*factorizer, memory_limit)),
             Kind::Custom(build) => build(),
