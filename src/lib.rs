@@ -4,7 +4,9 @@ mod error;
 pub mod io;
 pub mod lab;
 pub mod linear;
-mod memory;
+// Shared with the executable, and no part of the promised interface.
+#[doc(hidden)]
+pub mod memory;
 mod model;
 mod parallel;
 pub mod quality;

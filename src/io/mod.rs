@@ -6,16 +6,21 @@
 mod atomic;
 mod encoding;
 mod kernel;
+#[cfg(feature = "pictures")]
+mod map;
 pub(crate) mod matrix_market;
 pub(crate) mod npy;
 #[cfg(feature = "pictures")]
 mod picture;
 mod signature;
 mod source;
+mod state;
 mod text;
 
 pub use atomic::{check_writable, write_atomically};
 pub use kernel::read_kernel;
+#[cfg(feature = "pictures")]
+pub use map::read_map;
 pub use matrix_market::{read_matrix, read_vector};
 pub use npy::{read_array, write_array};
 #[cfg(feature = "pictures")]

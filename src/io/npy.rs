@@ -17,6 +17,8 @@ use std::path::Path;
 const ALIGNMENT: usize = 64;
 /// Numbers are converted this many at a time, so that no second copy of the array is held.
 const BLOCK: usize = 8192;
+/// NumPy itself loads no header beyond 10,000 bytes. In an archive, a longer one costs no space.
+const LONGEST_HEADER: u64 = 1 << 16;
 
 /// Reads a `.npy` file of booleans, integers or floats, in either byte order and memory order.
 ///
@@ -52,14 +54,8 @@ pub fn write_array(path: impl AsRef<Path>, array: ArrayViewD<'_, f64>) -> Result
     write_atomically(path, |out| encode(array, out))
 }
 
-/// [`read_array`] for bytes in memory. The error is the reason, without a file name.
-pub(crate) fn decode(mut bytes: &[u8]) -> Result<ArrayD<f64>, String> {
-    let length = bytes.len() as u64;
-    read(&mut bytes, length)
-}
-
 /// [`write_array`] to any writer.
-pub(crate) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Result<()> {
     write_header(view.shape(), out)?;
     let mut values = view.iter();
     let mut block = Vec::new();
@@ -116,6 +112,9 @@ impl Header {
             .read_exact(&mut field[..field_bytes])
             .map_err(damaged)?;
         let text_bytes = u64::from(u32::from_le_bytes(field));
+        if text_bytes > LONGEST_HEADER {
+            return Err(damaged(format!("its header claims {text_bytes} bytes")));
+        }
         let data_start = (start.len() + field_bytes) as u64 + text_bytes;
         check_length(length, data_start)?;
         let mut text = String::new();
@@ -232,6 +231,6 @@ mod tests {
         let mut bytes = Vec::new();
         encode(view.view(), &mut bytes).unwrap();
         assert_eq!((bytes.len() - 8 * view.len()) % ALIGNMENT, 0);
-        assert_eq!(decode(&bytes).unwrap(), view);
+        assert_eq!(read(&mut &bytes[..], bytes.len() as u64).unwrap(), view);
     }
 }

@@ -23,7 +23,13 @@ pub(super) struct Source {
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
         let failed = |error| io_error(path, error);
-        let kind = std::fs::metadata(path).map_err(failed)?.file_type();
+        let kind = match std::fs::metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                let reason = "there is no such file; check the name and the folder";
+                return Err(failed(io::Error::new(error.kind(), reason)));
+            }
+            found => found.map_err(failed)?.file_type(),
+        };
         if kind.is_dir() {
             return Err(format_error(path, "this is a folder; name a file in it"));
         }

@@ -21,6 +21,7 @@ pub(super) use input::read_grey;
 use super::source::Source;
 use super::{check_writable, format_error, write_atomically};
 use crate::{Error, Result};
+use format::Format;
 use ndarray::{Array3, ArrayView3};
 use output::Output;
 use page::Page;
@@ -108,6 +109,11 @@ impl Picture {
         self.pages.get(index).map(|page| page.samples.view())
     }
 
+    /// The samples of every [`page`](Self::page), in order.
+    pub fn pages(&self) -> impl ExactSizeIterator<Item = ArrayView3<'_, f64>> {
+        self.pages.iter().map(|page| page.samples.view())
+    }
+
     /// Replaces the samples of a page.
     ///
     /// If the size differs, alpha and the resolution are scaled along, so that the physical size
@@ -152,6 +158,19 @@ impl Picture {
                 let (low, high) = page.sample_type.levels()?;
                 Some((lowest.min(low / high), highest))
             })
+    }
+
+    /// Finds out whether the format of `path` can hold a page of `(height, width)`, before there is
+    /// a picture of that size to [`check_output`](Self::check_output).
+    ///
+    /// # Errors
+    ///
+    /// If the extension is unknown, or the size is beyond the format's limit.
+    pub fn check_format(path: impl AsRef<Path>, (height, width): (usize, usize)) -> Result<()> {
+        let path = path.as_ref();
+        Format::of(path)
+            .and_then(|format| format.holds_size(height.max(1), width.max(1)))
+            .map_err(|reason| format_error(path, reason))
     }
 
     /// Finds out, before any long work, whether [`write`](Self::write) can write `path`.

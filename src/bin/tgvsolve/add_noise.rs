@@ -1,0 +1,58 @@
+//! `tgvsolve add-noise`.
+
+use std::path::PathBuf;
+
+use tgvsolve::io::Picture;
+use tgvsolve::quality;
+
+use crate::console;
+use crate::exit::{Exit, Failure};
+use crate::flags::{self, values};
+use crate::paths::Claims;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The clean picture or .npy array
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The noisy result. Integer formats round and clamp the noise; .npy keeps it whole
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The standard deviation, where white is 1: 0.05 is 5 %
+    #[arg(long, value_name = "S", value_parser = values::non_negative, allow_hyphen_values = true)]
+    noise: f64,
+    /// The same seed gives the same noise
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 0,
+        allow_hyphen_values = true
+    )]
+    seed: u64,
+    /// Allow the output to replace the input
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let (input, output) = (args.input.as_path(), args.output.as_path());
+    Claims::new([input], [output], args.force).check(output)?;
+    let mut picture = Picture::read(input)?;
+    picture.check_output(output)?;
+    if let Some(doubt) = flags::doubt_about_noise(args.noise, &picture) {
+        console::warn(input.display(), &doubt);
+    }
+    let mut index = 0;
+    while let Some(page) = picture.page(index) {
+        // The high half tells pages apart, so that no page repeats the noise of a nearby seed.
+        let seed = args.seed ^ ((index as u64) << 32);
+        let noisy = quality::add_noise(page, args.noise, seed)
+            .map_err(|error| Failure::from(error).about(input.display()))?;
+        picture.replace_page(index, noisy)?;
+        index += 1;
+    }
+    for warning in picture.write(output)? {
+        console::warn(output.display(), &warning);
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,103 @@
+//! The flags that all restoring subcommands share.
+
+mod solver;
+pub mod values;
+mod weights;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
+pub use weights::{Chosen, Smoothing, doubt_about_noise};
+
+#[derive(clap::Args)]
+pub struct Restoration {
+    /// Pictures (PNG, JPEG, TIFF, BMP, WebP, PNM, PFM) or .npy arrays
+    #[arg(value_name = "IN", required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// The result, whose extension sets its format; or a folder, for any number of inputs
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The extension of the results in a folder, such as png [default: each input's own]
+    #[arg(long, value_name = "EXT")]
+    pub format: Option<String>,
+    /// Skip inputs whose result is there already, to resume a batch
+    #[arg(long, conflicts_with = "force")]
+    pub skip_finished: bool,
+    /// Allow an output to replace an input
+    #[arg(long)]
+    pub force: bool,
+    /// Print only warnings and errors
+    #[arg(short, long, conflicts_with = "verbose")]
+    pub quiet: bool,
+    /// Also print a table of the iterations
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub weights: weights::Flags,
+    #[command(flatten)]
+    pub records: Records,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub solver: solver::Flags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Records")]
+pub struct Records {
+    /// Draw the input, the result and what was removed side by side
+    #[arg(long, value_name = "F.png", value_parser = file_of_type("png"))]
+    pub compare: Option<PathBuf>,
+    /// Measure PSNR, RMSE and SSIM against this clean picture
+    #[arg(long, value_name = "CLEAN")]
+    pub reference: Option<PathBuf>,
+    /// The distance from black to white, for PSNR and SSIM [default: 1]
+    #[arg(long, value_name = "R", requires = "reference")]
+    #[arg(value_parser = values::positive, allow_hyphen_values = true)]
+    pub data_range: Option<f64>,
+    /// Write the record of the run
+    #[arg(long, value_name = "F.json")]
+    pub report: Option<PathBuf>,
+    /// Plot the residual against time
+    #[arg(long, value_name = "F.svg", value_parser = file_of_type("svg"))]
+    pub plot: Option<PathBuf>,
+    /// Save the full solution, for NumPy or --init
+    #[arg(long, value_name = "F.npz")]
+    pub save_state: Option<PathBuf>,
+    /// Start from a saved state, to resume a run or to step through weights
+    #[arg(long, value_name = "F.npz")]
+    pub init: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Write the best result so far after this long on one input
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
+    pub time_limit: Option<Duration>,
+    /// Threads in all [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
+    pub threads: Option<usize>,
+    /// Memory in all, such as 500M or 4G [default: what is free]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes, allow_hyphen_values = true)]
+    pub max_memory: Option<u64>,
+}
+
+fn file_of_type(extension: &'static str) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| values::file_of_type(path, extension))
+}
+
+/// Parses one of a few words into the library's enum, which knows nothing of clap.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let words = clap::builder::PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
+    words.try_map(|word| {
+        let choice = choices.iter().find(|choice| choice.0 == word);
+        choice
+            .map(|choice| choice.1)
+            .ok_or("give one of the possible values")
+    })
+}

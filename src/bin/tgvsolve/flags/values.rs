@@ -1,0 +1,140 @@
+//! Parsers for the values of flags. Clap puts the flag's name before their messages.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tgvsolve::{KrylovTolerance, WarmStart};
+
+use crate::run::Size;
+
+type Parsed<T> = Result<T, String>;
+
+fn number(text: &str, allowed: impl Fn(f64) -> bool, wanted: &str) -> Parsed<f64> {
+    let value = text
+        .parse()
+        .ok()
+        .filter(|&value: &f64| value.is_finite() && allowed(value));
+    value.ok_or_else(|| format!("give {wanted}"))
+}
+
+pub fn finite(text: &str) -> Parsed<f64> {
+    number(text, |_| true, "a finite number")
+}
+
+pub fn positive(text: &str) -> Parsed<f64> {
+    number(text, |value| value > 0.0, "a positive number")
+}
+
+pub fn non_negative(text: &str) -> Parsed<f64> {
+    number(text, |value| value >= 0.0, "a number that is 0 or more")
+}
+
+pub fn count(text: &str) -> Parsed<usize> {
+    let count = text.parse().ok().filter(|&count| count > 0);
+    count.ok_or_else(|| "give a whole number that is 1 or more".into())
+}
+
+pub fn limit(text: &str) -> Parsed<usize> {
+    text.parse()
+        .map_err(|_| "give a whole number that is 0 or more".into())
+}
+
+pub fn seconds(text: &str) -> Parsed<Duration> {
+    let seconds = number(text, |value| value >= 0.0, "a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+/// `WxH`, as (height, width).
+pub fn size(text: &str) -> Parsed<Size> {
+    let sides = text.split_once(['x', 'X', '×']);
+    let size = sides.and_then(|(width, height)| count(height).ok().zip(count(width).ok()));
+    size.ok_or_else(|| "give the width and height in pixels, as in 640x480".into())
+}
+
+/// A number of bytes with an optional unit: decimal as in `2G` or `2GB`, binary as in `2GiB`.
+pub fn bytes(text: &str) -> Parsed<u64> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[digits.len()..].to_ascii_lowercase();
+    let unit = unit.strip_suffix('b').unwrap_or(&unit);
+    let (prefix, base) = match unit.strip_suffix('i') {
+        Some(prefix) if !prefix.is_empty() => (prefix, 1024.0_f64),
+        _ => (unit, 1000.0),
+    };
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|&known| known == prefix);
+    let bytes = positive(digits.trim_end()).ok().zip(power);
+    bytes
+        .map(|(count, power)| (count * base.powi(power as i32)) as u64)
+        .ok_or_else(|| "give a size such as 500M, 2G or 2GiB".into())
+}
+
+pub fn warm_start(text: &str) -> Parsed<WarmStart> {
+    match text {
+        "auto" => Ok(WarmStart::Auto),
+        _ => text
+            .parse()
+            .map(WarmStart::Sweeps)
+            .map_err(|_| "give auto or a number of sweeps".into()),
+    }
+}
+
+pub fn krylov_tolerance(text: &str) -> Parsed<KrylovTolerance> {
+    match text {
+        "auto" => Ok(KrylovTolerance::Auto),
+        "paper" => Ok(KrylovTolerance::Paper),
+        _ => number(
+            text,
+            |value| value > 0.0,
+            "auto, paper or a positive number",
+        )
+        .map(KrylovTolerance::Fixed),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum NumberOrFile {
+    Number(f64),
+    File(PathBuf),
+}
+
+/// What reads as a number is one; `./1` names a file.
+pub fn weight(text: PathBuf) -> Parsed<NumberOrFile> {
+    match text.to_str().filter(|text| text.parse::<f64>().is_ok()) {
+        Some(number) => non_negative(number).map(NumberOrFile::Number),
+        None if text.exists() => Ok(NumberOrFile::File(text)),
+        None => Err("this is neither a number, such as 0.05, nor a file that exists".into()),
+    }
+}
+
+/// A path without an extension, such as `/dev/stdout`, promises no other format.
+pub fn file_of_type(path: PathBuf, extension: &str) -> Parsed<PathBuf> {
+    match path.extension() {
+        Some(other) if !other.eq_ignore_ascii_case(extension) => {
+            Err(format!("give a name that ends in .{extension}"))
+        }
+        _ => Ok(path),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_of_memory_are_decimal_unless_marked() {
+        for (text, expected) in [
+            ("1234", 1234),
+            ("2e9", 2_000_000_000),
+            ("1.5 GB", 1_500_000_000),
+            ("500m", 500_000_000),
+            ("2KiB", 2048),
+            ("1Gi", 1 << 30),
+        ] {
+            assert_eq!(bytes(text), Ok(expected), "{text}");
+        }
+        for text in ["", "G", "-1G", "0", "2X", "2iB", "nan", "2é"] {
+            assert!(bytes(text).is_err(), "{text}");
+        }
+    }
+}

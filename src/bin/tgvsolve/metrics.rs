@@ -1,0 +1,47 @@
+//! `tgvsolve metrics`.
+
+use std::path::PathBuf;
+
+use tgvsolve::io::Picture;
+
+use crate::console;
+use crate::exit::{Exit, Failure};
+use crate::flags::values;
+use crate::records::{Reference, Scores};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The picture or .npy array to judge
+    image: PathBuf,
+    /// The clean one, of the same size
+    reference: PathBuf,
+    /// The distance from black to white, for PSNR and SSIM [default: 1]
+    #[arg(long, value_name = "R", value_parser = values::positive, allow_hyphen_values = true)]
+    data_range: Option<f64>,
+    /// Print JSON with every digit
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let pages = measure(args).map_err(|failure| failure.about(args.image.display()))?;
+    let text = match &pages[..] {
+        _ if args.json => format!("{}\n", serde_json::json!({ "version": 1, "pages": pages })),
+        [only] => format!("{only}\n"),
+        _ => (1..)
+            .zip(&pages)
+            .map(|(page, scores)| format!("page {page}: {scores}\n"))
+            .collect(),
+    };
+    console::print(text.as_bytes()).map(|()| Exit::Success)
+}
+
+fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
+    let image = Picture::read(&args.image)?;
+    let shapes: Vec<_> = image.pages().map(|page| page.dim().into()).collect();
+    let reference = Reference::read(&args.reference, args.data_range, &shapes)?;
+    let pages = image.pages().enumerate();
+    pages
+        .map(|(index, page)| reference.score(index, page))
+        .collect()
+}

@@ -1,0 +1,99 @@
+//! PSNR, RMSE and SSIM against a clean picture.
+
+use std::fmt;
+use std::path::Path;
+
+use ndarray::ArrayView3;
+use tgvsolve::io::Picture;
+use tgvsolve::quality;
+
+use crate::console;
+use crate::exit::Failure;
+
+/// The side of SSIM's window.
+const SSIM_SIDE: usize = 7;
+
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Scores {
+    /// Infinite for equal pictures, which JSON has as `null`.
+    psnr: f64,
+    rmse: f64,
+    /// `None` for a picture that is smaller than the window.
+    ssim: Option<f64>,
+}
+
+pub struct Reference {
+    picture: Picture,
+    data_range: f64,
+}
+
+impl Reference {
+    /// Refuses a reference that cannot judge pages of these shapes.
+    pub fn read(
+        path: &Path,
+        data_range: Option<f64>,
+        shapes: &[[usize; 3]],
+    ) -> Result<Self, Failure> {
+        let refuse =
+            |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));
+        let picture = Picture::read(path)?;
+        if picture.page_count() != shapes.len() {
+            let (found, wanted) = (picture.page_count(), shapes.len());
+            return Err(refuse(&format!(
+                "has {found} page(s); give one with {wanted}"
+            )));
+        }
+        let describe = |[height, width, channels]: [usize; 3]| {
+            format!("{width}×{height} with {channels} channel(s)")
+        };
+        let mut largest = 0.0_f64;
+        for (page, &shape) in picture.pages().zip(shapes) {
+            if page.shape() != shape {
+                let (found, wanted) = (describe(page.dim().into()), describe(shape));
+                return Err(refuse(&format!(
+                    "is {found}; give one of the size {wanted}"
+                )));
+            }
+            if !page.iter().all(|sample| sample.is_finite()) {
+                return Err(refuse("holds NaN or infinity; fill those pixels"));
+            }
+            largest = page.fold(largest, |largest, sample| largest.max(sample.abs()));
+        }
+        // Noise or ringing takes a picture of white 1 beyond it, but not this far.
+        if data_range.is_none() && largest > 2.0 {
+            let doubt = format!(
+                "the reference reaches {}, but PSNR and SSIM take white as 1; set --data-range",
+                largest as f32
+            );
+            console::warn(path.display(), &doubt);
+        }
+        Ok(Self {
+            picture,
+            data_range: data_range.unwrap_or(1.0),
+        })
+    }
+
+    pub fn score(&self, page: usize, image: ArrayView3<'_, f64>) -> Result<Scores, Failure> {
+        let clean = self.picture.page(page);
+        let clean =
+            clean.ok_or_else(|| Failure::Content("the reference has too few pages".into()))?;
+        let has_ssim = image.dim().0.min(image.dim().1) >= SSIM_SIDE;
+        Ok(Scores {
+            psnr: quality::psnr(image, clean, self.data_range)?,
+            rmse: quality::rmse(image, clean)?,
+            ssim: has_ssim
+                .then(|| quality::ssim(image, clean, self.data_range))
+                .transpose()?,
+        })
+    }
+}
+
+impl fmt::Display for Scores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "PSNR {:.2} dB, RMSE {:.3e}, ", self.psnr, self.rmse)?;
+        match self.ssim {
+            Some(ssim) => write!(out, "SSIM {ssim:.4}"),
+            None => write!(out, "no SSIM below {SSIM_SIDE} pixels a side"),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Sharing cores and memory between the inputs.
+//!
+//! Files side by side scale better than threads within one, so as many run at once as there are
+//! threads. A file that does not fit in its share of the memory waits for a round with half as
+//! many. The shares depend on no timing, so a run repeats.
+
+use std::num::NonZero;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tgvsolve::memory::available_memory;
+
+use super::jobs::Job;
+use super::{Run, file, interrupt};
+use crate::exit::Failure;
+use crate::records::{FileRecord, Outcome};
+
+/// What one file may use.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub memory: u64,
+    /// Whether no other file runs beside it.
+    pub alone: bool,
+}
+
+/// Returns a record for each job, in their order.
+pub fn run(run: &Run<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Failure> {
+    let limits = &run.flags.limits;
+    let threads = limits
+        .threads
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+    let mut outcomes: Vec<Option<Outcome>> = jobs.iter().map(|job| settled(run, job)).collect();
+    let mut workers = threads;
+    loop {
+        let waiting: Vec<usize> = (0..jobs.len())
+            .filter(|&index| outcomes[index].is_none())
+            .collect();
+        if waiting.is_empty() {
+            break;
+        }
+        workers = workers.clamp(1, waiting.len());
+        let pools = (0..workers)
+            .map(|_| pool(threads / workers))
+            .collect::<Result<Vec<_>, _>>()?;
+        // The threads' stacks count against a limit on the address space, so they come first.
+        let memory = limits
+            .max_memory
+            .or_else(available_memory)
+            .unwrap_or(u64::MAX);
+        let share = Share {
+            memory: memory / workers as u64,
+            alone: workers == 1,
+        };
+        let (next, results) = (AtomicUsize::new(0), Mutex::new(&mut outcomes));
+        on_each(&pools, &|| {
+            while let Some(&index) = waiting.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let outcome = attempt(run, &jobs[index], share);
+                if let Ok(mut results) = results.lock() {
+                    results[index] = outcome;
+                }
+            }
+        });
+        workers /= 2;
+    }
+    let records = jobs.into_iter().zip(outcomes.into_iter().flatten());
+    Ok(records
+        .map(|(job, outcome)| FileRecord {
+            input: job.input,
+            output: job.output,
+            outcome,
+        })
+        .collect())
+}
+
+/// The outcome of a job that needs no work.
+fn settled(run: &Run<'_>, job: &Job) -> Option<Outcome> {
+    match run.claims.check(&job.output) {
+        Err(failure) if run.flags.inputs.len() > 1 => Some(failed(Failure::File(format!(
+            "{} -> {failure}",
+            job.input.display()
+        )))),
+        Err(failure) => Some(failed(failure)),
+        Ok(()) => (run.flags.skip_finished && job.is_finished()).then_some(Outcome::Skipped),
+    }
+}
+
+/// `None` if the job must wait for a larger share.
+fn attempt(run: &Run<'_>, job: &Job, share: Share) -> Option<Outcome> {
+    if interrupt::requested() && run.flags.inputs.len() > 1 {
+        return Some(Outcome::NotStarted);
+    }
+    // A pipe cannot be read a second time, so it gets the largest share at its one attempt.
+    if !share.alone && job.input.exists() && !job.input.is_file() {
+        return None;
+    }
+    match file::restore(run, job, share) {
+        Ok(outcome) => Some(outcome),
+        Err(Failure::Memory(_)) if !share.alone => None,
+        Err(failure) => Some(failed(failure.about(job.input.display()))),
+    }
+}
+
+fn failed(failure: Failure) -> Outcome {
+    failure.announce();
+    Outcome::Failed(failure)
+}
+
+fn pool(threads: usize) -> Result<ThreadPool, Failure> {
+    ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(|error| {
+            Failure::Content(format!(
+                "cannot start the threads ({error}); give a smaller --threads"
+            ))
+        })
+}
+
+/// Runs `work` in all pools at once, and waits for them.
+fn on_each(pools: &[ThreadPool], work: &(dyn Fn() + Sync)) {
+    if let [first, rest @ ..] = pools {
+        first.in_place_scope(|scope| {
+            scope.spawn(|_| work());
+            on_each(rest, work);
+        });
+    }
+}

@@ -1,0 +1,135 @@
+//! Which input goes to which output, and whether an earlier run has finished it.
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf, is_separator};
+
+use tgvsolve::io::{Picture, check_writable, write_atomically};
+
+use crate::exit::Failure;
+use crate::flags::Restoration;
+
+pub struct Job {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// Whether a later `--skip-finished` is to be expected.
+    resumable: bool,
+}
+
+pub fn plan(flags: &Restoration) -> Result<Vec<Job>, Failure> {
+    let output = &flags.output;
+    let into_folder = output.is_dir() || output.to_string_lossy().ends_with(is_separator);
+    let job = |input: &PathBuf, output| Job {
+        input: input.clone(),
+        output,
+        resumable: into_folder || flags.skip_finished,
+    };
+    match &flags.inputs[..] {
+        [input] if !into_folder && flags.format.is_none() => {
+            return Ok(vec![job(input, output.clone())]);
+        }
+        [_] if !into_folder => {
+            return Err(Failure::Usage(
+                "--format is for an output folder; the extension of --output sets a file's format"
+                    .into(),
+            ));
+        }
+        [_] => {}
+        _ => check_batch_flags(flags)?,
+    }
+    if !output.is_dir() {
+        return Err(Failure::File(format!(
+            "{}: there is no folder of this name to take the results; create it first",
+            output.display()
+        )));
+    }
+    let extension = flags
+        .format
+        .as_deref()
+        .map(|format| format.trim_start_matches('.'));
+    if let Some(extension) = extension {
+        let plain = extension
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric());
+        let example = format!("result.{}", if plain { extension } else { "" });
+        Picture::check_format(example, (1, 1)).map_err(|error| match error {
+            tgvsolve::Error::Format { reason, .. } => {
+                Failure::Usage(format!("--format {extension}: {reason}"))
+            }
+            other => other.into(),
+        })?;
+    }
+    let jobs = flags.inputs.iter().map(|input| {
+        // An input without a name is a folder, which is refused when its turn comes.
+        let name = Path::new(input.file_name().unwrap_or_default());
+        job(
+            input,
+            output.join(
+                extension.map_or(name.to_owned(), |extension| name.with_extension(extension)),
+            ),
+        )
+    });
+    let jobs: Vec<Job> = jobs.collect();
+    // A read-only folder is one error, not one for each input.
+    if let Some(new) = jobs.iter().find(|job| !job.output.exists()) {
+        check_writable(&new.output).or_else(|error| match &error {
+            tgvsolve::Error::Io { source, .. } if source.kind() == ErrorKind::InvalidFilename => {
+                Ok(())
+            }
+            _ => Err(error),
+        })?;
+    }
+    Ok(jobs)
+}
+
+fn check_batch_flags(flags: &Restoration) -> Result<(), Failure> {
+    let records = &flags.records;
+    let for_one_input = [
+        ("--compare", records.compare.is_some()),
+        ("--reference", records.reference.is_some()),
+        ("--save-state", records.save_state.is_some()),
+        ("--init", records.init.is_some()),
+    ];
+    match for_one_input.iter().find(|flag| flag.1) {
+        Some((flag, _)) => Err(Failure::Usage(format!(
+            "{flag} is for one input, but there are {}; run them one at a time",
+            flags.inputs.len()
+        ))),
+        None => Ok(()),
+    }
+}
+
+impl Job {
+    /// Outputs appear whole or not at all, so one that is there is finished unless it is marked.
+    pub fn is_finished(&self) -> bool {
+        let written = self
+            .output
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() > 0);
+        written && !self.marker().exists()
+    }
+
+    /// Keeps a later `--skip-finished` from taking a result that stopped short for a finished one.
+    pub fn mark_unfinished(&self) -> Result<(), Failure> {
+        if self.resumable {
+            write_atomically(self.marker(), |_| Ok(()))?;
+        }
+        Ok(())
+    }
+
+    pub fn mark_finished(&self) -> Result<(), Failure> {
+        let marker = self.marker();
+        if !marker.exists() {
+            return Ok(());
+        }
+        std::fs::remove_file(&marker)
+            .map_err(|error| Failure::File(format!("{}: {error}", marker.display())))
+    }
+
+    fn marker(&self) -> PathBuf {
+        let mut name = OsString::from(".");
+        name.push(self.output.file_name().unwrap_or_default());
+        name.push(".unfinished");
+        self.output.with_file_name(name)
+    }
+}
