@@ -8,7 +8,7 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::trapezoid::Real;
+use super::real::Real;
 use super::tree::Run;
 use crate::parallel::vectorized;
 
@@ -197,10 +197,18 @@ fn factor_narrow<T: Real>(panel: &mut [T], layout: Layout, first: usize, end: us
             return None;
         }
         let scale = T::round(1.0 / pivot.sqrt());
+        // Entries decay with distance, and products of tiny ones would be slow subnormal numbers.
+        let negligible = T::round(T::EPSILON * T::EPSILON * pivot);
         for side in 0..layout.sides {
             let entries = &mut panel[layout.index(side, column, column)..][..length];
             entries[0] = T::round(pivot);
-            entries.iter_mut().for_each(|entry| *entry *= scale);
+            for entry in entries {
+                *entry = if entry.magnitude() > negligible {
+                    *entry * scale
+                } else {
+                    T::default()
+                };
+            }
         }
     }
     Some(())

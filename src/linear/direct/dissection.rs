@@ -9,9 +9,13 @@ use crate::linear::Matrix;
 use crate::sparse;
 
 /// A region of at most this many unknowns is factored as one dense block.
-const LEAF_SIZE: usize = 32;
+const LEAF_SIZE: usize = 56;
 /// Smaller regions are not worth a task.
 const PARALLEL_SIZE: usize = 8192;
+/// Uneven cuts save flops; this least share of either side bounds the tree's depth.
+const SMALLEST_SHARE: f64 = 0.1;
+/// Where each side gets threads of its own, the larger one sets the time.
+const EVEN_SHARE: f64 = 0.485;
 /// Cuts run along x = c, y = c or x + y = c. Forward differences couple a pixel with six
 /// neighbours, a triangular lattice on which all three lines separate with one pixel's width.
 const AXES: usize = 3;
@@ -59,7 +63,7 @@ fn sites(matrix: &Matrix) -> Vec<Site> {
 /// pixels sparsely: a separator then holds most unknowns, while minimum degree still finds little fill.
 pub fn suits(matrix: &Matrix) -> bool {
     let sites = sites(matrix);
-    let Some((axis, cut)) = best_cut(&sites) else {
+    let Some((axis, cut)) = best_cut(&sites, SMALLEST_SHARE) else {
         return sites.len() <= PARALLEL_SIZE;
     };
     let separator = sites
@@ -71,12 +75,14 @@ pub fn suits(matrix: &Matrix) -> bool {
 }
 
 pub fn dissect(matrix: &Matrix) -> Region {
-    split(sites(matrix))
+    split(sites(matrix), rayon::current_num_threads())
 }
 
-fn split(sites: Vec<Site>) -> Region {
+fn split(sites: Vec<Site>, threads: usize) -> Region {
     let cut = if sites.len() > LEAF_SIZE {
-        best_cut(&sites)
+        let shared = threads > 1 && sites.len() > PARALLEL_SIZE;
+        let even = shared.then(|| best_cut(&sites, EVEN_SHARE)).flatten();
+        even.or_else(|| best_cut(&sites, SMALLEST_SHARE))
     } else {
         None
     };
@@ -97,9 +103,12 @@ fn split(sites: Vec<Site>) -> Region {
         }
     }
     let children = if size > PARALLEL_SIZE {
-        rayon::join(|| split(before), || split(beyond))
+        rayon::join(
+            || split(before, threads.div_ceil(2)),
+            || split(beyond, threads.div_ceil(2)),
+        )
     } else {
-        (split(before), split(beyond))
+        (split(before, 1), split(beyond, 1))
     };
     Region {
         pivots,
@@ -108,8 +117,8 @@ fn split(sites: Vec<Site>) -> Region {
 }
 
 /// The axis and coordinate with the least ratio separator / (before · beyond), among the cuts
-/// that leave a tenth of the unknowns on each side, which also bounds the tree's depth.
-fn best_cut(sites: &[Site]) -> Option<(usize, u32)> {
+/// that leave this share of the unknowns on each side.
+fn best_cut(sites: &[Site], share: f64) -> Option<(usize, u32)> {
     let mut best = None;
     let mut least = f64::INFINITY;
     for axis in 0..AXES {
@@ -127,7 +136,7 @@ fn best_cut(sites: &[Site]) -> Option<(usize, u32)> {
             (behind, before) = (behind + lying, before + reaching);
             let beyond = sites.len() - behind;
             let ratio = (behind - before + 1) as f64 / (before as f64 * beyond as f64);
-            if 10 * before.min(beyond) >= sites.len() && ratio < least {
+            if before.min(beyond) as f64 >= share * sites.len() as f64 && ratio < least {
                 (best, least) = (Some((axis, cut)), ratio);
             }
         }

@@ -7,6 +7,7 @@
 mod dense;
 mod dissection;
 mod multifrontal;
+mod real;
 mod sparse_cholesky;
 mod sparse_lu;
 mod trapezoid;

@@ -4,7 +4,8 @@ use faer::Par;
 use rayon::prelude::*;
 
 use super::dense::{self, Layout};
-use super::trapezoid::{Real, Trapezoid};
+use super::real::Real;
+use super::trapezoid::Trapezoid;
 use super::tree::{Front, Run, Tree};
 use crate::linear::precond::Shift;
 use crate::linear::{Matrix, Preconditioner, Statistics};
