@@ -28,7 +28,7 @@ const PRECONDITIONERS: [(&str, &[&str]); 8] = [
             "shift=0.1,ordering=amd",
         ],
     ),
-    ("ilut", &["", "drop=0.01,fill=5,ordering=rcm"]),
+    ("ilut", &["", "drop=0.01,fill=5,ordering=amd"]),
     ("schwarz", &["", "tile=4,overlap=1", "tile=5,overlap=0"]),
     ("dissection", &[""]),
 ];
@@ -44,6 +44,8 @@ fn pairings(symmetric: bool) -> Vec<String> {
             }
         }
     }
+    let restricted = |krylov| format!("schwarz-{krylov}:tile=4,overlap=1,restricted=true");
+    specs.extend(["bicgstab", "gmres"].map(restricted));
     specs
 }
 
@@ -150,7 +152,7 @@ fn direct_solvers_exchange_rows_where_cholesky_fails() {
 
 #[test]
 fn incomplete_factorizations_with_full_fill_equal_lu() {
-    let mut specs = vec!["schwarz-gmres:tile=3,overlap=100".to_owned()];
+    let mut specs = vec!["schwarz-gmres:tile=3,overlap=100,restricted=true".to_owned()];
     for ordering in ["natural", "strips", "rcm", "amd"] {
         let full = format!("ordering={ordering},level=1000,precision=double");
         specs.extend([1, 3].map(|block| format!("ilu-gmres:{full},block={block}")));

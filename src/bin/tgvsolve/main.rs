@@ -6,9 +6,11 @@ mod completions;
 mod console;
 mod deblur;
 mod denoise;
+mod dump;
 mod exit;
 mod flags;
 mod inpaint;
+mod lab;
 mod metrics;
 mod paths;
 mod records;
@@ -53,6 +55,8 @@ enum Command {
     Zoom(zoom::Args),
     /// Invert your own sparse linear operator
     Restore(restore::Args),
+    /// Compare linear solvers on dumped Newton systems or any square matrix
+    Lab(lab::Args),
     /// Add Gaussian noise, for experiments
     AddNoise(add_noise::Args),
     /// Measure PSNR, RMSE and SSIM against a reference
@@ -77,6 +81,7 @@ impl Command {
             Self::Inpaint(args) => inpaint::run(&args),
             Self::Zoom(args) => zoom::run(&args),
             Self::Restore(args) => restore::run(&args),
+            Self::Lab(args) => lab::run(&args),
             Self::AddNoise(args) => add_noise::run(&args),
             Self::Metrics(args) => metrics::run(&args),
             Self::Completions(args) => completions::run(&args),

@@ -26,10 +26,10 @@ pub struct IlutOptions {
 impl Default for IlutOptions {
     fn default() -> Self {
         Self {
-            drop: 1e-4,
+            drop: 1e-3,
             fill: 200,
             shift: 0.0,
-            ordering: Ordering::Amd,
+            ordering: Ordering::Rcm,
         }
     }
 }

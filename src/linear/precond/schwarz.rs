@@ -1,7 +1,7 @@
 //! One-level additive Schwarz: exact solves on overlapping tiles of the grid.
 //!
 //! The restricted form (X.-C. Cai and M. Sarkis, 1999) keeps each tile's result on its own points
-//! only. It converges faster but is not symmetric.
+//! only. It is not symmetric, and on Newton systems at large σ it takes several times the iterations.
 
 use std::ops::Range;
 

@@ -127,7 +127,7 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
             Kind::Schwarz(SchwarzOptions {
                 tile: options.number("tile", 1..=10_000)?.unwrap_or(32),
                 overlap: options.number("overlap", 0..=10_000)?.unwrap_or(4),
-                restricted: restricted.unwrap_or(krylov != Krylov::Cg),
+                restricted: restricted.unwrap_or(false),
             })
         }
         "dissection" => Kind::Direct(Factorizer::Compact),

@@ -42,6 +42,8 @@ pub struct Restoration {
     pub limits: Limits,
     #[command(flatten)]
     pub solver: solver::Flags,
+    #[command(flatten)]
+    pub dump: crate::dump::Flags,
 }
 
 #[derive(clap::Args)]
@@ -85,7 +87,7 @@ pub struct Limits {
     pub max_memory: Option<u64>,
 }
 
-fn file_of_type(extension: &'static str) -> impl TypedValueParser<Value = PathBuf> {
+pub fn file_of_type(extension: &'static str) -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(move |path| values::file_of_type(path, extension))
 }
 

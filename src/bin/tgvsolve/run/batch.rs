@@ -91,7 +91,9 @@ fn attempt(run: &Run<'_>, job: &Job, share: Share) -> Option<Outcome> {
         return Some(Outcome::NotStarted);
     }
     // A pipe cannot be read a second time, so it gets the largest share at its one attempt.
-    if !share.alone && job.input.exists() && !job.input.is_file() {
+    // Nor can systems be dumped a second time.
+    let is_pipe = job.input.exists() && !job.input.is_file();
+    if !share.alone && (is_pipe || run.flags.dump.is_on()) {
         return None;
     }
     match file::restore(run, job, share) {

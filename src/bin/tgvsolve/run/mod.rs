@@ -2,7 +2,7 @@
 
 mod batch;
 mod file;
-mod interrupt;
+pub mod interrupt;
 mod jobs;
 mod page;
 mod preflight;

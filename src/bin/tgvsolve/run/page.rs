@@ -65,6 +65,10 @@ impl<'a> PageSolver<'a> {
         let start = state_file(&flags.records.init)
             .map(State::read)
             .transpose()?;
+        let page = (index, picture.page_count());
+        let mut recorder = flags
+            .dump
+            .recorder(&self.job.input, page, &name, flags.quiet)?;
         // After a stop, the remaining pages get only their first guess, which needs no good weights.
         if self.chosen.is_none() || !self.must_stop() {
             self.chosen = smoothing.choose(&problem, picture, &self.settings())?;
@@ -83,9 +87,15 @@ impl<'a> PageSolver<'a> {
         if let Some(start) = &start {
             session = session.start_from(start);
         }
+        if let Some(recorder) = &mut recorder {
+            session = session.on_system(|system| recorder.record(system));
+        }
         let solution = session.solve()?;
         if let Some(table) = table {
             table.finish(solution.reports());
+        }
+        if let Some(recorder) = recorder {
+            recorder.finish();
         }
         if let Some(path) = state_file(&flags.records.save_state) {
             solution.state().write(path)?;
