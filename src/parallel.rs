@@ -8,6 +8,38 @@ use std::ops::Range;
 /// Elements in one task of a loop that does a few flops each.
 pub const GRAIN: usize = 16384;
 
+/// `rayon::join` behind one instance of it: each of its own brings kilobytes of code to compile.
+pub fn join<A: Send, B: Send>(
+    left: impl FnOnce() -> A + Send,
+    right: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[inline(never)]
+    fn both(left: &mut (dyn FnMut() + Send), right: &mut (dyn FnMut() + Send)) {
+        rayon::join(left, right);
+    }
+    let (mut tasks, mut results) = ((Some(left), Some(right)), (None, None));
+    both(
+        &mut || results.0 = tasks.0.take().map(|task| task()),
+        &mut || results.1 = tasks.1.take().map(|task| task()),
+    );
+    results.0.zip(results.1).expect("rayon runs both tasks")
+}
+
+/// Calls `visit` on each item, as a task of its own.
+pub fn each<T: Send>(items: &mut [T], visit: impl Fn(&mut T) + Sync) {
+    update(items, 1, 1, &|_, items| {
+        items.iter_mut().for_each(&visit);
+        []
+    });
+}
+
+/// `make(0)`, …, `make(count − 1)`, each as a task of its own.
+pub fn map<T: Send>(count: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut slots: Vec<_> = (0..count).map(|index| (index, None)).collect();
+    each(&mut slots, |slot| slot.1 = Some(make(slot.0)));
+    slots.into_iter().filter_map(|slot| slot.1).collect()
+}
+
 /// Adds two tuples of partial sums.
 pub fn add<const N: usize>(left: [f64; N], right: [f64; N]) -> [f64; N] {
     std::array::from_fn(|k| left[k] + right[k])
@@ -23,7 +55,7 @@ pub fn sum<const N: usize>(
         return part(range);
     }
     let middle = range.start + range.len() / 2;
-    let (left, right) = rayon::join(
+    let (left, right) = join(
         || sum(range.start..middle, grain, part),
         || sum(middle..range.end, grain, part),
     );
@@ -49,7 +81,7 @@ pub fn update<T: Send, const N: usize>(
             return part(first, items);
         }
         let (head, tail) = items.split_at_mut(half * unit);
-        let (left, right) = rayon::join(
+        let (left, right) = join(
             || halve(first, head, (unit, grain), part),
             || halve(first + half, tail, (unit, grain), part),
         );

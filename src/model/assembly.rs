@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::{Groups, Model};
 use crate::linear::{Grid, SystemSize};
+use crate::parallel;
 use crate::sparse::{self, Csr};
 
 pub struct Program<'a> {
@@ -95,7 +96,7 @@ impl Model<'_> {
 
     pub fn assemble(&self) -> Program<'_> {
         let gradient = self.gradient();
-        let ((differences, adjoint), quadratic) = rayon::join(
+        let ((differences, adjoint), quadratic) = parallel::join(
             || {
                 let differences = self.differences(&gradient);
                 let adjoint = sparse::transpose(&differences);

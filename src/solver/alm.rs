@@ -35,7 +35,8 @@ pub fn run(
         let end = newton.solve(&mut iterate, &multipliers, penalty.sigma, monitor)?;
         let stop = match end {
             End::Stop(status) => Some(status),
-            End::Solved => penalty.advance(newton.residual()),
+            End::Solved => penalty.advance(newton.residual(), false),
+            End::Settled => penalty.advance(newton.residual(), true),
             End::Failed => {
                 newton.return_to_best(&mut iterate);
                 penalty.retreat(monitor)
@@ -57,7 +58,7 @@ struct Penalty {
     growth: f64,
     ceiling: f64,
     retreats: usize,
-    /// The last residual that counted as progress, and the outer steps at the ceiling since.
+    /// The last residual that counted as progress, and the hopeless outer steps since.
     mark: f64,
     idle: usize,
 }
@@ -80,10 +81,10 @@ impl Penalty {
         }
     }
 
-    fn advance(&mut self, residual: f64) -> Option<Status> {
+    fn advance(&mut self, residual: f64, settled: bool) -> Option<Status> {
         if residual < 0.99 * self.mark {
             (self.mark, self.idle) = (residual, 0);
-        } else if self.sigma >= self.ceiling {
+        } else if settled || self.sigma >= self.ceiling {
             self.idle += 1;
         }
         self.sigma = (self.sigma * self.growth)

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::linear::Matrix;
-use crate::sparse;
+use crate::{parallel, sparse};
 
 /// A region of at most this many unknowns is factored as one dense block.
 const LEAF_SIZE: usize = 56;
@@ -103,7 +103,7 @@ fn split(sites: Vec<Site>, threads: usize) -> Region {
         }
     }
     let children = if size > PARALLEL_SIZE {
-        rayon::join(
+        parallel::join(
             || split(before, threads.div_ceil(2)),
             || split(beyond, threads.div_ceil(2)),
         )

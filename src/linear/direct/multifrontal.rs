@@ -1,15 +1,13 @@
 //! The numeric multifrontal factorization (I. S. Duff and J. K. Reid, 1983) and its solves.
 
-use faer::Par;
-use rayon::prelude::*;
-
 use super::dense::{self, Layout};
 use super::real::Real;
 use super::trapezoid::Trapezoid;
 use super::tree::{Front, Run, Tree};
 use crate::linear::precond::Shift;
 use crate::linear::{Matrix, Preconditioner, Statistics};
-use crate::{Error, Result, memory};
+use crate::{Error, Result, memory, parallel};
+use faer::Par;
 
 /// A subtree with fewer factor entries stays on one thread.
 const PARALLEL_ENTRIES: usize = 200_000;
@@ -78,7 +76,7 @@ impl<T: Real> Node<T> {
             ..Self::new(matrix, tree, child, threads / 2)
         };
         let children: Vec<Self> = if threads > 1 {
-            front.children.par_iter().map(child).collect()
+            parallel::map(front.children.len(), |index| child(&front.children[index]))
         } else {
             front.children.iter().map(child).collect()
         };
@@ -130,7 +128,7 @@ impl<T: Real> Node<T> {
         match &mut self.children[..] {
             [left, right] if self.threads > 1 => {
                 let (left_scratch, right_scratch) = scratch.split_at_mut(left.scratch);
-                let (left, right) = rayon::join(
+                let (left, right) = parallel::join(
                     || left.factor(values, shift, left_update, left_scratch),
                     || right.factor(values, shift, right_update, right_scratch),
                 );
@@ -227,7 +225,7 @@ fn visit<T: Real>(
     action: impl Fn(&mut Node<T>) + Sync + Send,
 ) {
     if threads > 1 {
-        children.par_iter_mut().for_each(action)
+        parallel::each(children, action)
     } else {
         children.iter_mut().for_each(action)
     }

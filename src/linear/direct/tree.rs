@@ -1,10 +1,8 @@
 //! The symbolic analysis of a multifrontal factorization: which rows each front holds.
 
-use rayon::prelude::*;
-
 use super::dissection::{self, Region};
 use crate::linear::{Matrix, graph};
-use crate::sparse;
+use crate::{parallel, sparse};
 
 pub struct Tree {
     /// The unknown at each position of the elimination.
@@ -63,9 +61,9 @@ fn number(region: Region, order: &mut Vec<u32>) -> Front {
 
 impl Front {
     fn find_boundaries(&mut self, matrix: &Matrix, order: &[u32], position: &[u32]) {
-        self.children
-            .par_iter_mut()
-            .for_each(|child| child.find_boundaries(matrix, order, position));
+        parallel::each(&mut self.children, |child| {
+            child.find_boundaries(matrix, order, position)
+        });
         let inherited = self
             .children
             .iter()

@@ -168,7 +168,7 @@ fn each_part<T: Stored, const B: usize>(
         _ => {
             let (left, right) = parts.split_at(parts.len() / 2);
             let (head, tail) = values.split_at_mut(right[0].first - left[0].first);
-            rayon::join(
+            parallel::join(
                 || each_part(left, head, visit),
                 || each_part(right, tail, visit),
             );

@@ -25,9 +25,14 @@ use crate::{LinearSolver, Result, sparse};
 /// After this many steps at one σ, the loop counts as failed.
 const MOST_STEPS: usize = 60;
 
+/// An increment of this size relative to x is noise.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 /// How the Newton loop for one σ ended.
 pub enum End {
     Solved,
+    /// Rounding keeps the steps from changing anything.
+    Settled,
     Failed,
     Stop(Status),
 }
@@ -170,6 +175,9 @@ impl<'a, 'm> Newton<'a, 'm> {
             }
             if self.is_solved(dual_residual, entry_residual, monitor.tolerance) {
                 return Ok(End::Solved);
+            }
+            if count > 1 && norm(&self.direction.increment) <= ROUNDING * norm(&iterate.x) {
+                return Ok(End::Settled);
             }
         }
         Ok(End::Failed)

@@ -1,10 +1,9 @@
 //! The Schur complement `S = A + BᵀWB`: one pattern, refilled in each Newton step.
 
-use rayon::prelude::*;
-
 use super::linearization::Linearization;
 use crate::linear::Matrix;
 use crate::model::Program;
+use crate::parallel;
 use crate::sparse::{self, Csr};
 
 /// Rows that are worth a task.
@@ -62,7 +61,7 @@ impl Schur {
             }
             (lengths, columns, band)
         };
-        let parts: Vec<_> = (0..tasks).into_par_iter().map(pattern).collect();
+        let parts = parallel::map(tasks, pattern);
         let mut columns = Vec::with_capacity(parts.iter().map(|part| part.1.len()).sum());
         let (mut starts, mut band) = (vec![0], 0);
         for part in parts {
@@ -134,7 +133,7 @@ impl Refill<'_> {
             values.split_at_mut(self.starts[middle] - offset),
             windows.split_at_mut(windows.len() / 2),
         );
-        rayon::join(
+        parallel::join(
             || self.rows(rows.start..middle, values.0, windows.0),
             || self.rows(middle..rows.end, values.1, windows.1),
         );

@@ -1,8 +1,6 @@
 //! An iterate in the layout of the sweeps: bands of vectors, without its offset and scaled to unit
 //! contrast, so that single precision goes as far as it can.
 
-use rayon::prelude::*;
-
 use super::band::{Band, Geometry};
 use super::kernel::{Cell, Site, Steps};
 use super::vector::{self, Vector};
@@ -142,7 +140,7 @@ impl<'a, V: Vector> Bands<'a, V> {
             }
             band
         };
-        let bands = (0..count).into_par_iter().map(band).collect();
+        let bands = parallel::map(count, band);
         Box::new(Self {
             model,
             scale,
@@ -231,9 +229,9 @@ impl<V: Vector> Band<V> {
 
 impl<V: Vector> Lattice for Bands<'_, V> {
     fn sweep(&mut self, steps: &[Steps]) {
-        self.bands
-            .par_iter_mut()
-            .for_each(|band| _ = band.pass::<false>(&self.geometry, steps));
+        parallel::each(&mut self.bands, |band| {
+            _ = band.pass::<false>(&self.geometry, steps)
+        });
         self.exchange();
     }
 
@@ -269,7 +267,7 @@ impl<V: Vector> Lattice for Bands<'_, V> {
 
     fn write_gradient(&mut self, channel: usize, gradient: &[f64]) {
         let (length, width, unit) = (self.geometry.length, self.model.width, -self.scale.recip());
-        self.bands.par_iter_mut().for_each(|band| {
+        parallel::each(&mut self.bands, |band| {
             let rows = gradient[band.held.start * width..].chunks(width);
             for (cells, row) in band.cells.chunks_mut(self.geometry.stride()).zip(rows) {
                 for (j, cell) in cells[channel * length..][..length].iter_mut().enumerate() {
@@ -291,17 +289,15 @@ impl<V: Vector> Lattice for Bands<'_, V> {
         for band in bands {
             let (primal, lambda, mu) = iterate.parts_mut();
             let samples = band.own.start * row_samples..band.own.end * row_samples;
-            let rows = (
-                band.own.clone(),
-                primal[samples.clone()].par_chunks_mut(row_samples),
-                lambda[samples.clone()].par_chunks_mut(row_samples),
-                mu[samples].par_chunks_mut(row_samples),
-            );
-            rows.into_par_iter().for_each(|(y, primal, lambda, mu)| {
+            let primal = primal[samples.clone()].chunks_mut(row_samples);
+            let lambda = lambda[samples.clone()].chunks_mut(row_samples);
+            let duals = lambda.zip(mu[samples].chunks_mut(row_samples));
+            let mut rows: Vec<_> = band.own.clone().zip(primal).zip(duals).collect();
+            parallel::each(&mut rows, |((y, primal), (lambda, mu))| {
                 for channel in 0..channels {
                     let samples = (channel..row_samples).step_by(channels);
                     for (sample, (cell, lane)) in
-                        samples.zip(pixels(band.channel_row(&geometry, y, channel)))
+                        samples.zip(pixels(band.channel_row(&geometry, *y, channel)))
                     {
                         primal[sample] = std::array::from_fn(|k| scale * cell.x[k].lane(lane));
                         primal[sample][0] += model.channels[channel].level;

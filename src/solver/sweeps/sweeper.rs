@@ -61,3 +61,107 @@ impl<'a> Sweeper<'a> {
         self.lattice.export()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array2, Array3, array};
+
+    use super::*;
+    use crate::model::Certifier;
+    use crate::random::standard_normal;
+    use crate::{Problem, Weights, sparse};
+
+    /// Every instruction set that this processor has.
+    fn architectures() -> Vec<pulp::Arch> {
+        let narrower = [
+            Some(pulp::Arch::Scalar),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(pulp::Arch::V3),
+        ];
+        narrower
+            .into_iter()
+            .flatten()
+            .chain([pulp::Arch::new()])
+            .collect()
+    }
+
+    /// The formula of [`Steps`] with the assembled matrices.
+    fn sweep_by_matrices(model: &Model<'_>, Iterate { x, y }: &mut Iterate, steps: Steps) {
+        let program = model.assemble();
+        let product = |matrix: &sparse::Csr, vector: &[f64]| {
+            let mut out = vec![0.0; matrix.rows()];
+            sparse::multiply(matrix, vector, &mut out);
+            out
+        };
+        let (ax, pull) = (product(&program.quadratic, x), product(&program.adjoint, y));
+        let mut ahead = x.clone();
+        for k in 0..x.len() {
+            let d = steps.primal[(k % 3).min(1)] * (program.linear[k] - ax[k] - pull[k]);
+            ahead[k] += (1.0 + steps.extrapolation) * d;
+            x[k] += steps.relaxation * d;
+        }
+        let mut trial = product(&program.differences, &ahead);
+        for (k, z) in trial.iter_mut().enumerate() {
+            *z = y[k] + steps.dual[usize::from(k >= 2 * model.samples())] * *z;
+        }
+        program.groups.project(&mut trial);
+        y.iter_mut()
+            .zip(trial)
+            .for_each(|(y, z)| *y += steps.relaxation * (z - *y));
+    }
+
+    fn check(model: Model<'_>) {
+        let (sweeps, start) = (DEPTH + 3, model.first_guess());
+        let (mut expected, mut schedule) = (start.clone(), Schedule::tuned(&model, 0.0));
+        (1..=sweeps)
+            .for_each(|k| sweep_by_matrices(&model, &mut expected, schedule.next(k == sweeps)));
+        let residual = Certifier::new(model).residuals(&expected).total;
+        for arch in architectures() {
+            for (precision, allowed) in [(Precision::Double, 1e-11), (Precision::Single, 1e-3)] {
+                let mut sweeper = Sweeper::on(arch, model, start.clone(), precision);
+                let measured = sweeper
+                    .advance(&mut Schedule::tuned(&model, 0.0), sweeps)
+                    .total;
+                let Iterate { x, y } = sweeper.finish();
+                let mut pairs = x.iter().zip(&expected.x).chain(y.iter().zip(&expected.y));
+                let context = (arch, precision, model.height, model.width);
+                assert!(pairs.all(|(a, b)| (a - b).abs() < allowed), "{context:?}");
+                assert!((measured - residual).abs() < allowed, "{context:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_stencils_equal_the_matrices_on_every_instruction_set() {
+        let mut noise = standard_normal(1);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(3)
+            .build()
+            .unwrap();
+        for shape in [
+            (1, 1, 1),
+            (1, 9, 1),
+            (9, 1, 2),
+            (5, 16, 3),
+            (51, 131, 1),
+            (3, 290, 1),
+        ] {
+            let image = Array3::from_shape_simple_fn(shape, || noise.next().unwrap());
+            let map =
+                Array2::from_shape_simple_fn((shape.0, shape.1), || noise.next().unwrap().abs());
+            let uniform = Weights::new(0.3, 0.5);
+            for problem in [
+                Problem::denoise(image.view()),
+                Problem::deblur(image.view(), array![[0.2, 0.5, 0.3]].view()),
+            ] {
+                let observation = problem.unwrap().observation;
+                for weights in [
+                    uniform.clone(),
+                    uniform.clone().alpha1_map(map.view()).tikhonov(0.0),
+                ] {
+                    pool.install(|| check(weights.models(&observation).unwrap()[0]));
+                }
+            }
+        }
+    }
+}

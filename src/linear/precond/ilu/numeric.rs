@@ -1,12 +1,10 @@
 //! The values of an incomplete LU on a fixed pattern, row by row.
 
-use rayon::prelude::*;
-
 use super::Incomplete;
 use crate::linear::precond::block::{self, Block, Stored};
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, Statistics};
-use crate::sparse;
+use crate::{parallel, sparse};
 
 pub struct Elimination<T, const B: usize> {
     factors: Factors<T, B>,
@@ -49,10 +47,16 @@ impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
             position,
             shift,
         };
-        let parts = independent.par_iter_mut().zip(&mut self.rows);
-        parts.try_for_each(|(part, row)| {
-            (0..part.len()).try_for_each(|index| row.eliminate(&source, &[], part, index))
-        })?;
+        let mut tasks: Vec<_> = independent.iter_mut().zip(&mut self.rows).collect();
+        let [failures] = parallel::update(&mut tasks, 1, 1, &|_, tasks| {
+            let complete = tasks.iter_mut().all(|(part, row)| {
+                (0..part.len()).all(|index| row.eliminate(&source, &[], part, index).is_some())
+            });
+            [f64::from(!complete)]
+        });
+        if failures > 0.0 {
+            return None;
+        }
         (0..last.len())
             .try_for_each(|index| self.rows[0].eliminate(&source, independent, last, index))
     }

@@ -1,14 +1,12 @@
 //! The pattern of ILU(k): entry (i, j) stays if a path of at most k eliminated nodes joins i and j.
 
-use rayon::prelude::*;
-
 use super::IluOptions;
 use crate::Result;
 use crate::linear::precond::block::Stored;
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, graph};
-use crate::memory;
 use crate::sparse::{self, Csr};
+use crate::{memory, parallel};
 
 /// Factors with their final pattern and zero values.
 pub fn analyse<T: Stored, const B: usize>(
@@ -39,7 +37,8 @@ pub fn analyse<T: Stored, const B: usize>(
     ends.insert(0, 0);
     ends.push(graph.rows());
     let zero = [[T::default(); B]; B];
-    let parts = ends.par_windows(2).map(|span| {
+    let parts = parallel::map(ends.len() - 1, |index| {
+        let span = &ends[index..];
         let mut part = Part {
             first: span[0],
             ..Part::default()
@@ -55,7 +54,7 @@ pub fn analyse<T: Stored, const B: usize>(
         }
         part
     });
-    factors.independent = parts.collect();
+    factors.independent = parts;
     factors.last = factors.independent.pop().unwrap_or_default();
     Ok(factors)
 }
