@@ -200,7 +200,8 @@ impl Task {
     pub fn default_tolerance(self, model: &Model<'_>) -> f64 {
         let base = match self {
             Self::Denoise => 1e-4,
-            Self::Deblur | Self::Inpaint | Self::Zoom | Self::Restore => 1e-5,
+            Self::Zoom => 1e-5,
+            Self::Deblur | Self::Inpaint | Self::Restore => 1e-6,
         };
         let share = 3.0 * model.data_spread() / model.data_norm();
         if share < 1.0 {
@@ -224,7 +225,9 @@ impl Observation {
     pub fn default_nu(&self) -> f64 {
         let relative = match self.task {
             Task::Denoise => 0.0,
-            Task::Deblur | Task::Inpaint | Task::Zoom | Task::Restore => 1e-3,
+            Task::Deblur | Task::Restore => 1e-4,
+            Task::Inpaint => 3e-3,
+            Task::Zoom => 1e-2,
         };
         relative * self.operator.norm_squared()
     }

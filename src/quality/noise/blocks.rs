@@ -1,8 +1,12 @@
 //! The 8×8 blocks of an image in which noise can be measured.
 
-use super::cosine::{self, AREA, SIDE, Square};
+use super::cosine::{self, Cosines};
 use crate::parallel;
 use crate::quality::samples::Samples;
+
+pub const SIDE: usize = 8;
+pub const AREA: usize = SIDE * SIDE;
+pub type Square = cosine::Square<SIDE>;
 
 const MOST_BLOCKS: usize = 3072;
 /// Blocks that overlap more than this add cost and no information.
@@ -70,12 +74,13 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
     surveys.retain(|survey| survey.clipped <= tolerated);
 
     let mut coefficients = Vec::with_capacity(surveys.len() * samples.channels());
+    let cosines = Cosines::new();
     parallel::vectorized(
         #[inline(always)]
         || {
             for survey in &surveys {
                 for channel in 0..samples.channels() {
-                    coefficients.push(cosine::forward(&samples.square(survey.corner, channel)));
+                    coefficients.push(cosines.forward(&samples.square(survey.corner, channel)));
                 }
             }
         },

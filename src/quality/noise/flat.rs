@@ -5,8 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::blocks::Blocks;
-use super::cosine::{SIDE, Square};
+use super::blocks::{Blocks, SIDE, Square};
 use super::covariance::Covariance;
 use crate::quality::knob;
 
@@ -54,7 +53,7 @@ impl<'a> Strata<'a> {
         }
         // Some brightnesses occur only in texture or on edges: the busiest groups are left out.
         groups.sort_by(|a, b| a[a.len() / 8].0.total_cmp(&b[b.len() / 8].0));
-        groups.truncate(groups.len() - (groups.len() as f64 * knob("DROP", 0.34)) as usize);
+        groups.truncate(groups.len() - (groups.len() as f64 * knob("DROP", 0.2)) as usize);
         Self {
             channels: blocks.channels,
             groups,

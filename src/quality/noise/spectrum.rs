@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
-use ndarray::{Array3, indices};
+use ndarray::{Array3, Axis, indices};
 
-use super::blocks::Blocks;
-use super::cosine::{self, AREA, SIDE};
+use super::blocks::{AREA, Blocks, SIDE};
+use super::cosine::Cosines;
 use super::covariance::Covariance;
 use super::flat::{Strata, mixed_frequencies};
 use crate::quality::knob;
@@ -72,22 +72,24 @@ impl Spectrum {
         }
         let correlated = may_be_correlated
             && strata.blocks() >= BLOCKS_FOR_CORRELATION
-            && steepest >= WHITE_RISE
-            && (rise[0] <= 0.8 * steepest || is_uniform());
+            && (steepest >= knob("WR", WHITE_RISE) || rise[2] >= rise[1].max(knob("CUT", 1.15)))
+            && (rise[0] <= knob("LEVEL", 0.8) * steepest || is_uniform());
 
-        let at = |(k, l): (usize, usize)| {
-            if !correlated {
-                return bands[FINEST].clone();
-            }
-            let (k, l) = (k.max(1), l.max(1));
-            let excess = if band((k, l)) == 0 {
-                rise[0] / steepest
-            } else {
-                1.0
+        let noise = if correlated {
+            let excess = (rise[0] / steepest).max(1.0);
+            let without_picture = |(frequency, power): (_, Covariance)| match band(frequency) {
+                0 => power.scaled(excess.recip()),
+                _ => power,
             };
-            measured[(k - 1) * (SIDE - 1) + l - 1].scaled(excess.max(1.0).recip())
+            completed(
+                &mixed_frequencies()
+                    .zip(measured)
+                    .map(without_picture)
+                    .collect::<Vec<_>>(),
+            )
+        } else {
+            vec![bands[FINEST].clone(); AREA]
         };
-        let noise: Vec<_> = indices((SIDE, SIDE)).into_iter().map(at).collect();
         let variance = noise.iter().map(Covariance::variance).sum::<f64>() / AREA as f64;
         let unit = noise
             .iter()
@@ -106,26 +108,34 @@ impl Spectrum {
         (corner.sum::<f64>() / 9.0).sqrt()
     }
 
-    /// A random field of variance 1 with this spectrum, always the same one.
-    pub fn field(&self, (height, width, channels): (usize, usize, usize)) -> Array3<f64> {
+    /// A random field of variance 1 with this spectrum, always the same one. It is made of
+    /// independent tiles of `TILE` × `TILE` pixels.
+    pub fn field<const TILE: usize>(
+        &self,
+        (height, width, channels): (usize, usize, usize),
+    ) -> Array3<f64> {
         let factors: Vec<_> = self.0.iter().map(Covariance::factor).collect();
+        let nearest: [usize; TILE] = from_fn(|k| ((k * SIDE + TILE / 2) / TILE).min(SIDE - 1));
+        let cosines = Cosines::<TILE>::new();
         // Signs estimate a trace with less variance than normal draws.
         let mut signs = standard_normal(SEED).map(f64::signum);
-        let mut draws = vec![0.0; AREA * channels];
+        let mut draws = vec![0.0; TILE * TILE * channels];
         let mut field = Array3::zeros((height, width, channels));
-        for (row, column) in indices((height.div_ceil(SIDE), width.div_ceil(SIDE))) {
-            draws
-                .iter_mut()
-                .zip(&mut signs)
-                .for_each(|(draw, sign)| *draw = sign);
-            for channel in 0..channels {
-                let coefficient = |at: usize| factors[at].mix(&draws[at * channels..], channel);
-                let block = cosine::inverse(&from_fn(|k| from_fn(|l| coefficient(k * SIDE + l))));
-                for (y, x) in indices((SIDE, SIDE)) {
-                    if let Some(value) = field.get_mut((row * SIDE + y, column * SIDE + x, channel))
-                    {
-                        *value = block[y][x];
-                    }
+        for mut band in field.axis_chunks_iter_mut(Axis(0), TILE) {
+            for mut tile in band.axis_chunks_iter_mut(Axis(1), TILE) {
+                draws
+                    .iter_mut()
+                    .zip(&mut signs)
+                    .for_each(|(draw, sign)| *draw = sign);
+                for (channel, mut plane) in tile.axis_iter_mut(Axis(2)).enumerate() {
+                    let coefficient = |k: usize, l: usize| {
+                        factors[nearest[k] * SIDE + nearest[l]]
+                            .mix(&draws[(k * TILE + l) * channels..], channel)
+                    };
+                    let pixels = cosines.inverse(&from_fn(|k| from_fn(|l| coefficient(k, l))));
+                    plane
+                        .indexed_iter_mut()
+                        .for_each(|((y, x), value)| *value = pixels[y][x]);
                 }
             }
         }
@@ -135,6 +145,28 @@ impl Spectrum {
 
 /// Not a seed that a user would give to `add_noise`: the field must be independent of the noise.
 const SEED: u64 = 0x5eed_0f70_e9a0_be55;
+
+/// The power at all frequencies, from that at the mixed ones.
+///
+/// A block is too small to hold the coarse part of correlated noise: some goes into its mean.
+/// For a Gaussian correlation, a power of p times the average reads low by about p^0.35, and
+/// frequency 0 lies about p^0.1 above frequency 1 on each axis.
+fn completed(mixed: &[Covariance]) -> Vec<Covariance> {
+    let neighbour =
+        |k: usize, l: usize| &mixed[k.saturating_sub(1) * (SIDE - 1) + l.saturating_sub(1)];
+    let frequencies = || indices((SIDE, SIDE)).into_iter();
+    let average = frequencies()
+        .map(|(k, l)| neighbour(k, l).variance())
+        .sum::<f64>()
+        / AREA as f64;
+    let corrected = |(k, l): (usize, usize)| {
+        let exponent =
+            knob("EXP", 0.35) + knob("EX0", 0.1) * (f64::from(k == 0) + f64::from(l == 0));
+        let power = neighbour(k, l);
+        power.scaled((power.variance() / average).max(1.0).powf(exponent))
+    };
+    frequencies().map(corrected).collect()
+}
 
 fn mean(terms: impl Iterator<Item = Covariance>, channels: usize) -> Covariance {
     let (mut sum, mut count) = (Covariance::zero(channels), 0.0_f64);

@@ -167,7 +167,11 @@ impl AutoWeights {
         {
             return Ok((noise, rule::alpha1(observation, noise, base.channels)));
         }
-        let guess = rule::alpha1(observation, noise * spectrum.coarse_gain(), base.channels);
+        let guess = rule::alpha1(
+            observation,
+            noise * spectrum.coarse_gain().powf(super::knob("GAINP", 0.5)),
+            base.channels,
+        );
         let risk = Risk::new(
             Mosaic::new(&samples, noise),
             &spectrum,

@@ -5,7 +5,7 @@ use ndarray::{Array2, Array3, indices};
 use crate::quality::knob;
 use crate::quality::samples::Samples;
 
-const PATCH: usize = 24;
+pub const PATCH: usize = 24;
 /// The pixels of a patch this near its border feel the seam, and are not scored.
 const MARGIN: usize = 2;
 /// A mosaic takes this share of the image's pixels, within these bounds.

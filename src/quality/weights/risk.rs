@@ -6,7 +6,7 @@
 use ndarray::{Array3, Ix3, Zip};
 
 use super::BEND_RATIO;
-use super::mosaic::Mosaic;
+use super::mosaic::{Mosaic, PATCH};
 use crate::quality::knob;
 use crate::quality::noise::Spectrum;
 use crate::{Method, Problem, Result, Session, Settings, Solution, Weights};
@@ -14,13 +14,15 @@ use crate::{Method, Problem, Result, Session, Settings, Solution, Weights};
 /// ε, in units of the noise: small beside it, and large beside the error of a short solve.
 const NUDGE: f64 = 0.2;
 /// The sweeps of the first pair of solves, and of each that starts from the pair before.
-const FIRST_SWEEPS: usize = 48;
-const LATER_SWEEPS: usize = 32;
+const FIRST_SWEEPS: usize = 32;
+const LATER_SWEEPS: usize = 16;
+/// A residual, in units of the noise, at which a solve may end sooner.
+const TOLERANCE: f64 = 2e-3;
 /// The factor from one trial weight to the next.
 const STEP: f64 = 1.35;
 /// The search takes at most this many steps down and up from the first guess.
 const MOST_STEPS: (i32, i32) = (6, 3);
-/// More smoothing makes the final solve slower, so it has to gain this share of the noise's variance.
+/// A step that gains less than this share of the noise's variance is the last.
 const LEAST_GAIN: f64 = 1e-3;
 
 pub struct Risk<'a> {
@@ -29,7 +31,7 @@ pub struct Risk<'a> {
     /// Denoising f, and f + εb.
     problems: [Problem<Ix3>; 2],
     base: &'a Weights,
-    memory_limit: u64,
+    settings: Settings,
 }
 
 /// One weight that was tried.
@@ -46,7 +48,7 @@ impl<'a> Risk<'a> {
         base: &'a Weights,
         memory_limit: u64,
     ) -> Result<Self> {
-        let mut probe = spectrum.field(mosaic.image.dim());
+        let mut probe = spectrum.field::<PATCH>(mosaic.image.dim());
         Zip::from(&mut probe)
             .and(&mosaic.is_noisy)
             .for_each(|value, &noisy| *value *= f64::from(noisy));
@@ -55,12 +57,20 @@ impl<'a> Risk<'a> {
             Problem::denoise(mosaic.image.view())?,
             Problem::denoise(nudged.view())?,
         ];
+        // The residual is relative to the image, which may be far larger than its noise.
+        let size = mosaic
+            .image
+            .fold(1.0, |size: f64, value| size.max(value.abs()));
+        let settings = Settings::default()
+            .method(Method::Alg2)
+            .tolerance(knob("TOL", TOLERANCE) / size)
+            .max_memory(memory_limit);
         Ok(Self {
             mosaic,
             probe,
             problems,
             base,
-            memory_limit,
+            settings,
         })
     }
 
@@ -76,15 +86,15 @@ impl<'a> Risk<'a> {
             (-1, 0, above.risk, first)
         };
         while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place) {
-            if direction > 0 && behind - best.risk < LEAST_GAIN {
-                break;
-            }
             let ahead = self.try_weight(weight((place + direction).into()), Some(&best))?;
             if ahead.risk > best.risk {
                 let shift = 0.5 * (behind - ahead.risk) / (behind + ahead.risk - 2.0 * best.risk);
                 return Ok(weight(f64::from(place) + f64::from(direction) * shift));
             }
             (place, behind, best) = (place + direction, best.risk, ahead);
+            if behind - best.risk < LEAST_GAIN {
+                break;
+            }
         }
         Ok(weight(place.into()))
     }
@@ -92,14 +102,11 @@ impl<'a> Risk<'a> {
     fn try_weight(&self, alpha1: f64, start: Option<&Trial>) -> Result<Trial> {
         let weights = self.base.with_alphas(alpha1, BEND_RATIO * alpha1);
         // Both solves do the same sweeps, so that their errors cancel in the difference.
-        let settings = Settings::default()
-            .method(Method::Alg2)
-            .max_sweeps(if start.is_some() {
-                knob("LATER", LATER_SWEEPS as f64)
-            } else {
-                knob("FIRST", FIRST_SWEEPS as f64)
-            } as usize)
-            .max_memory(self.memory_limit);
+        let settings = self.settings.clone().max_sweeps(if start.is_some() {
+            knob("LATER", LATER_SWEEPS as f64)
+        } else {
+            knob("FIRST", FIRST_SWEEPS as f64)
+        } as usize);
         let solve = |index: usize| {
             let session = Session::new(&self.problems[index], &weights, &settings);
             match start.filter(|_| knob("WARM", 1.0) > 0.0) {

@@ -5,6 +5,8 @@ use crate::quality::knob;
 
 /// Where the noise is this share of the contrast, the weight is half the noise.
 const HALFWAY: f64 = 0.1;
+/// Contrast says little about detail where it is far above the noise, as between bone and air.
+const LEAST_MULTIPLE: f64 = 0.4;
 /// No K is exact and no picture is piecewise affine: for K ≠ I the noise counts as at least this
 /// share of the contrast.
 const LEAST_NOISE: f64 = 0.01;
@@ -34,6 +36,11 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
         return 0.0;
     }
     let multiple = noise / (noise + HALFWAY * contrast);
+    let multiple = if observation.task == Task::Denoise {
+        multiple.max(LEAST_MULTIPLE)
+    } else {
+        multiple
+    };
     let shared = match mode {
         Channels::Coupled => varying.sqrt(),
         Channels::Separate => 1.0,
