@@ -180,11 +180,22 @@ impl Header {
         while values.len() < count {
             let block = &mut block[..BLOCK.min(count - values.len()) * width];
             stream.read_exact(block).map_err(damaged)?;
-            values.extend(
-                block
-                    .chunks_exact(width)
-                    .map(|bytes| encoding.value(encoding.word(bytes))),
-            );
+            if (encoding.kind, encoding.bits, encoding.big_endian) == (Kind::Float, 64, false) {
+                // The usual type needs no decoding byte by byte.
+                values.extend(
+                    block
+                        .as_chunks()
+                        .0
+                        .iter()
+                        .map(|&bytes| f64::from_le_bytes(bytes)),
+                );
+            } else {
+                values.extend(
+                    block
+                        .chunks_exact(width)
+                        .map(|bytes| encoding.value(encoding.word(bytes))),
+                );
+            }
         }
         ArrayD::from_shape_vec(IxDyn(&self.shape).set_f(self.fortran_order), values)
             .map_err(damaged)

@@ -37,6 +37,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let (input, output) = (args.input.as_path(), args.output.as_path());
     Claims::new([input], [output], args.force).check(output)?;
+    Picture::check_format(output, (1, 1))?;
     let mut picture = Picture::read(input)?;
     picture.check_output(output)?;
     if let Some(doubt) = flags::doubt_about_noise(args.noise, &picture) {

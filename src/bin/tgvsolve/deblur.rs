@@ -1,6 +1,6 @@
 //! `tgvsolve deblur`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ndarray::{Array2, ArrayViewD, IxDyn};
 use tgvsolve::Problem;
@@ -36,7 +36,14 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             kernel
         }
     };
-    run::restore_all(&Deblur { kernel }, &args.restoration, Some(&args.kernel))
+    run::restore_all(
+        &Deblur {
+            kernel,
+            flag: &args.kernel,
+        },
+        &args.restoration,
+        Some(&args.kernel),
+    )
 }
 
 fn gaussian_kernel(deviation: &str) -> Result<Array2<f64>, String> {
@@ -46,12 +53,18 @@ fn gaussian_kernel(deviation: &str) -> Result<Array2<f64>, String> {
     tgvsolve::gaussian_kernel(deviation).map_err(|error| error.to_string())
 }
 
-struct Deblur {
+struct Deblur<'a> {
+    flag: &'a Path,
     kernel: Array2<f64>,
 }
 
-impl Task for Deblur {
+impl Task for Deblur<'_> {
     fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        Ok(Problem::deblur(data, self.kernel.view())?)
+        Problem::deblur(data.view(), self.kernel.view()).map_err(|error| {
+            match Problem::denoise(data) {
+                Ok(_) => Failure::Content(format!("--kernel {}: {error}", self.flag.display())),
+                Err(fault_of_the_data) => fault_of_the_data.into(),
+            }
+        })
     }
 }

@@ -46,7 +46,7 @@ impl From<Status> for Exit {
 }
 
 /// Why a command, or one file of a batch, gave no result: the cause and the way out.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Failure {
     /// The flags are wrong, whatever the files hold.
     Usage(String),
@@ -55,7 +55,7 @@ pub enum Failure {
     /// The message does not say yet which file it is about.
     Content(String),
     /// A larger share of the memory may mend it.
-    Memory(String),
+    Memory { message: String, named: bool },
 }
 
 impl Failure {
@@ -63,7 +63,13 @@ impl Failure {
     pub fn about(self, subject: impl fmt::Display) -> Self {
         match self {
             Self::Content(message) => Self::File(format!("{subject}: {message}")),
-            Self::Memory(message) => Self::Memory(format!("{subject}: {message}")),
+            Self::Memory {
+                message,
+                named: false,
+            } => Self::Memory {
+                message: format!("{subject}: {message}"),
+                named: true,
+            },
             named => named,
         }
     }
@@ -84,7 +90,10 @@ impl From<Error> for Failure {
         match error {
             Error::InvalidSetting(_) => Self::Usage(message),
             Error::Format { .. } | Error::Io { .. } => Self::File(message),
-            Error::Memory { .. } => Self::Memory(message),
+            Error::Memory { .. } => Self::Memory {
+                message,
+                named: false,
+            },
             _ => Self::Content(message),
         }
     }
@@ -92,8 +101,10 @@ impl From<Error> for Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Usage(text) | Self::File(text) | Self::Content(text) | Self::Memory(text)) =
-            self;
+        let (Self::Usage(text)
+        | Self::File(text)
+        | Self::Content(text)
+        | Self::Memory { message: text, .. }) = self;
         out.write_str(text)
     }
 }

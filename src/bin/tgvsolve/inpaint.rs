@@ -6,6 +6,7 @@ use ndarray::{Array2, ArrayViewD, Axis, IxDyn};
 use tgvsolve::Problem;
 use tgvsolve::io::Picture;
 
+use crate::companion::Overlay;
 use crate::exit::{Exit, Failure};
 use crate::flags::{Restoration, values};
 use crate::run::{self, Size, Task};
@@ -26,7 +27,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let path = args.mask.as_deref();
     let mask = path
-        .map(|path| read_mask(path).map(|mask| (path, mask)))
+        .map(|path| Overlay::open("the mask", path, read_mask))
         .transpose()?;
     run::restore_all(
         &Inpaint {
@@ -52,16 +53,16 @@ fn read_mask(path: &Path) -> Result<Array2<bool>, Failure> {
 }
 
 struct Inpaint<'a> {
-    mask: Option<(&'a Path, Array2<bool>)>,
+    mask: Option<Overlay<'a, bool>>,
     /// The value that stands for a missing pixel.
     marker: Option<f64>,
 }
 
 impl Inpaint<'_> {
     /// The pixels that the flags mark.
-    fn marked(&self, data: &ArrayViewD<'_, f64>) -> Array2<bool> {
+    fn marked(&self, data: &ArrayViewD<'_, f64>) -> Result<Array2<bool>, Failure> {
         let mut marked = match &self.mask {
-            Some((_, mask)) => mask.clone(),
+            Some(mask) => mask.values()?.clone(),
             None => Array2::from_elem((data.shape()[0], data.shape()[1]), false),
         };
         if let Some(marker) = self.marker {
@@ -75,26 +76,26 @@ impl Inpaint<'_> {
                 *marked |= pixel.iter().all(is_marker);
             }
         }
-        marked
+        Ok(marked)
     }
 }
 
 impl Task for Inpaint<'_> {
     fn restored_size(&self, data: Size) -> Result<Size, Failure> {
-        if let Some((path, mask)) = &self.mask {
-            run::check_same_size("the mask", path, mask.dim(), data)?;
+        if let Some(mask) = &self.mask {
+            mask.check_size(data)?;
         }
         Ok(data)
     }
 
     fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        let marked = self.marked(&data);
+        let marked = self.marked(&data)?;
         Ok(Problem::inpaint(data, Some(marked.view()))?)
     }
 
     fn doubt(&self, data: ArrayViewD<'_, f64>) -> Option<&'static str> {
         let any_missing = data.iter().any(|sample| sample.is_nan())
-            || self.marked(&data).iter().any(|&marked| marked);
+            || self.marked(&data).ok()?.iter().any(|&marked| marked);
         (!any_missing).then_some("no pixel is missing; mark some with --mask, --missing or NaN")
     }
 }

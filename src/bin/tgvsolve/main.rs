@@ -2,6 +2,7 @@
 
 mod add_noise;
 mod chart;
+mod companion;
 mod completions;
 mod console;
 mod deblur;

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use tgvsolve::io::Picture;
-
+use crate::companion::Peeked;
 use crate::console;
 use crate::exit::{Exit, Failure};
 use crate::flags::values;
@@ -37,9 +36,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
-    let image = Picture::read(&args.image)?;
-    let shapes: Vec<_> = image.pages().map(|page| page.dim().into()).collect();
-    let reference = Reference::read(&args.reference, args.data_range, &shapes)?;
+    let image = Peeked::open(&args.image)?;
+    let reference = Reference::read(&args.reference, args.data_range, &image.shapes)?;
+    let image = image.read()?;
     let pages = image.pages().enumerate();
     pages
         .map(|(index, page)| reference.score(index, page))

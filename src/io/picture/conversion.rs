@@ -4,6 +4,8 @@ use super::format::Format;
 use super::page::{Colour, Page};
 use super::sample_type::SampleType;
 use crate::io::Parsed;
+use ndarray::Axis;
+use std::borrow::Cow;
 
 pub(super) struct Conversion<'a> {
     pub page: &'a Page,
@@ -80,30 +82,30 @@ impl<'a> Conversion<'a> {
 
     /// The bytes of a row. Samples that fill no machine word are packed, high bit first.
     pub fn row(&self, y: usize, big_endian: bool) -> Vec<u8> {
-        let encoding = self.sample_type.encoding(big_endian);
-        let bits = encoding.bits;
-        let mut bytes = Vec::with_capacity(self.row_bytes());
-        let mut pixel = Vec::new();
-        let (mut pending, mut pending_bits) = (0_u128, 0);
+        let samples = self.samples(y);
+        let words = samples.iter().map(|&sample| self.sample_type.word(sample));
+        match self.sample_type.bits() {
+            8 => whole_bytes::<1>(words, big_endian),
+            16 => whole_bytes::<2>(words, big_endian),
+            32 => whole_bytes::<4>(words, big_endian),
+            64 => whole_bytes::<8>(words, big_endian),
+            bits => packed(words, bits),
+        }
+    }
+
+    /// The output's bands along a row, on the working scale.
+    pub fn samples(&self, y: usize) -> Cow<'a, [f64]> {
+        let unchanged = self.page.alpha.is_none() && self.bands == self.page.channels();
+        let stored = self.page.samples.index_axis(Axis(0), y).to_slice();
+        if let Some(row) = stored.filter(|_| unchanged) {
+            return row.into();
+        }
+        let (mut row, mut pixel) = (Vec::with_capacity(self.width * self.bands), Vec::new());
         for x in 0..self.width {
             self.pixel(y, x, &mut pixel);
-            for &sample in &pixel {
-                let mut word = self.sample_type.word(sample);
-                if !big_endian && encoding.is_machine_word() {
-                    word = word.swap_bytes() >> (64 - bits);
-                }
-                pending = pending << bits | u128::from(word);
-                pending_bits += bits;
-                while pending_bits >= 8 {
-                    pending_bits -= 8;
-                    bytes.push((pending >> pending_bits) as u8);
-                }
-            }
+            row.extend_from_slice(&pixel);
         }
-        if pending_bits > 0 {
-            bytes.push((pending << (8 - pending_bits)) as u8);
-        }
-        bytes
+        row.into()
     }
 
     pub fn row_bytes(&self) -> usize {
@@ -118,7 +120,7 @@ impl<'a> Conversion<'a> {
     }
 
     /// Fills `pixel` with the output's bands at (y, x), on the working scale.
-    pub fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
+    fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
         let page = self.page;
         pixel.clear();
         pixel.extend((0..page.channels()).map(|channel| page.samples[[y, x, channel]]));
@@ -151,4 +153,33 @@ impl<'a> Conversion<'a> {
             pixel.insert(index, opacity);
         }
     }
+}
+
+fn whole_bytes<const N: usize>(words: impl Iterator<Item = u64>, big_endian: bool) -> Vec<u8> {
+    let bytes = |word: u64| -> [u8; N] {
+        let word = if big_endian {
+            word.swap_bytes() >> (64 - 8 * N)
+        } else {
+            word
+        };
+        std::array::from_fn(|index| word.to_le_bytes()[index])
+    };
+    words.map(bytes).collect::<Vec<_>>().into_flattened()
+}
+
+fn packed(words: impl Iterator<Item = u64>, bits: u32) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let (mut pending, mut pending_bits) = (0_u128, 0);
+    for word in words {
+        pending = pending << bits | u128::from(word);
+        pending_bits += bits;
+        while pending_bits >= 8 {
+            pending_bits -= 8;
+            bytes.push((pending >> pending_bits) as u8);
+        }
+    }
+    if pending_bits > 0 {
+        bytes.push((pending << (8 - pending_bits)) as u8);
+    }
+    bytes
 }

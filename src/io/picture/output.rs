@@ -102,7 +102,7 @@ impl<'a> Output<'a> {
     fn range_loss(&self) -> Parsed<Option<String>> {
         let (mut clamped, mut overflowed) = (0_usize, 0_usize);
         let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
-        let mut pixel = Vec::new();
+
         for page in &self.pages {
             let sample_type = page.sample_type;
             if sample_type == SampleType::Float(64) {
@@ -110,9 +110,8 @@ impl<'a> Output<'a> {
             }
             let (levels, encoding) = (sample_type.levels(), sample_type.encoding(false));
             // The converted pixels count: undoing premultiplication can leave the range.
-            for (y, x) in ndarray::indices((page.height, page.width)) {
-                page.pixel(y, x, &mut pixel);
-                for &sample in &pixel {
+            for y in 0..page.height {
+                for &sample in page.samples(y).iter() {
                     let Some((low, high)) = levels else {
                         let stored = encoding.value(sample_type.word(sample));
                         overflowed += usize::from(sample.is_finite() && stored.is_infinite());

@@ -5,15 +5,16 @@ use std::path::Path;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use ndarray::{Array2, IxDyn};
-use tgvsolve::io::{Picture, read_map};
+use tgvsolve::io::Picture;
 use tgvsolve::quality::AutoWeights;
 use tgvsolve::{Channels, Problem, Settings, Weights};
 
 use super::one_of;
 use super::values::{self, NumberOrFile};
+use crate::companion::Overlay;
 use crate::console;
 use crate::exit::Failure;
-use crate::run::{Size, check_same_size};
+use crate::run::Size;
 
 const CHANNELS: &[(&str, Channels)] = &[
     ("coupled", Channels::Coupled),
@@ -61,7 +62,7 @@ pub struct Smoothing<'a> {
 
 enum Alpha<'a> {
     Uniform(f64),
-    Map(&'a Path, Array2<f64>),
+    Map(Overlay<'a, f64>),
 }
 
 /// The automatic weights of one page. Printed, they are the flags that repeat its solve.
@@ -88,32 +89,33 @@ impl<'a> Alpha<'a> {
         match value {
             NumberOrFile::Number(value) => Ok(Self::Uniform(*value)),
             NumberOrFile::File(path) => {
-                let (map, warnings) = read_map(path)?;
-                warnings
-                    .iter()
-                    .for_each(|warning| console::warn(path.display(), warning));
-                Ok(Self::Map(path, map))
+                Overlay::open("the weight map", path, read_map).map(Self::Map)
             }
         }
     }
 }
 
+fn read_map(path: &Path) -> Result<Array2<f64>, Failure> {
+    let (map, warnings) = tgvsolve::io::read_map(path)?;
+    for warning in warnings {
+        console::warn(path.display(), &warning);
+    }
+    Ok(map)
+}
+
 impl Smoothing<'_> {
-    /// The weight maps and their files.
-    pub fn maps(&self) -> impl Iterator<Item = (&Path, &Array2<f64>)> {
+    pub fn maps(&self) -> impl Iterator<Item = &Overlay<'_, f64>> {
         self.alpha1
             .iter()
             .chain(&self.alpha0)
             .filter_map(|alpha| match alpha {
-                Alpha::Map(path, map) => Some((*path, map)),
+                Alpha::Map(map) => Some(map),
                 Alpha::Uniform(_) => None,
             })
     }
 
     pub fn check_size(&self, restored: Size) -> Result<(), Failure> {
-        self.maps().try_for_each(|(path, map)| {
-            check_same_size("the weight map", path, map.dim(), restored)
-        })
+        self.maps().try_for_each(|map| map.check_size(restored))
     }
 
     pub fn channels(&self) -> Channels {
@@ -154,7 +156,7 @@ impl Smoothing<'_> {
     }
 
     /// The given weights, and the chosen ones where none is given.
-    pub fn weights(&self, chosen: Option<Chosen>) -> Weights {
+    pub fn weights(&self, chosen: Option<Chosen>) -> Result<Weights, Failure> {
         let uniform = |alpha: &Option<Alpha<'_>>| match alpha {
             Some(Alpha::Uniform(value)) => Some(*value),
             _ => None,
@@ -165,14 +167,14 @@ impl Smoothing<'_> {
             .unwrap_or(0.0);
         let alpha0 = uniform(&self.alpha0).or(chosen.and_then(|chosen| chosen.alpha0));
         let mut weights = self.model(alpha1, alpha0.unwrap_or(2.0 * alpha1));
-        if let Some(Alpha::Map(_, map)) = &self.alpha1 {
-            weights = weights.alpha1_map(map.view());
+        if let Some(Alpha::Map(map)) = &self.alpha1 {
+            weights = weights.alpha1_map(map.values()?.view());
         }
-        match (&self.alpha1, &self.alpha0) {
-            (_, Some(Alpha::Map(_, map))) => weights.alpha0_map(map.view()),
-            (Some(Alpha::Map(_, map)), None) => weights.alpha0_map((2.0 * map).view()),
+        Ok(match (&self.alpha1, &self.alpha0) {
+            (_, Some(Alpha::Map(map))) => weights.alpha0_map(map.values()?.view()),
+            (Some(Alpha::Map(map)), None) => weights.alpha0_map((2.0 * map.values()?).view()),
             _ => weights,
-        }
+        })
     }
 
     fn model(&self, alpha1: f64, alpha0: f64) -> Weights {

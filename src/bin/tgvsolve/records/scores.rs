@@ -7,6 +7,7 @@ use ndarray::ArrayView3;
 use tgvsolve::io::Picture;
 use tgvsolve::quality;
 
+use crate::companion::Peeked;
 use crate::console;
 use crate::exit::Failure;
 
@@ -36,9 +37,9 @@ impl Reference {
     ) -> Result<Self, Failure> {
         let refuse =
             |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));
-        let picture = Picture::read(path)?;
-        if picture.page_count() != shapes.len() {
-            let (found, wanted) = (picture.page_count(), shapes.len());
+        let peeked = Peeked::open(path)?;
+        let (found, wanted) = (peeked.shapes.len(), shapes.len());
+        if found != wanted {
             return Err(refuse(&format!(
                 "has {found} page(s); give one with {wanted}"
             )));
@@ -46,14 +47,16 @@ impl Reference {
         let describe = |[height, width, channels]: [usize; 3]| {
             format!("{width}×{height} with {channels} channel(s)")
         };
-        let mut largest = 0.0_f64;
-        for (page, &shape) in picture.pages().zip(shapes) {
-            if page.shape() != shape {
-                let (found, wanted) = (describe(page.dim().into()), describe(shape));
+        for (&found, &wanted) in peeked.shapes.iter().zip(shapes) {
+            if found != wanted {
+                let (found, wanted) = (describe(found), describe(wanted));
                 return Err(refuse(&format!(
                     "is {found}; give one of the size {wanted}"
                 )));
             }
+        }
+        let (picture, mut largest) = (peeked.read()?, 0.0_f64);
+        for page in picture.pages() {
             if !page.iter().all(|sample| sample.is_finite()) {
                 return Err(refuse("holds NaN or infinity; fill those pixels"));
             }

@@ -13,6 +13,7 @@ use tgvsolve::memory::available_memory;
 
 use super::jobs::Job;
 use super::{Run, file, interrupt};
+use crate::companion::is_pipe;
 use crate::exit::Failure;
 use crate::records::{FileRecord, Outcome};
 
@@ -92,13 +93,12 @@ fn attempt(run: &Run<'_>, job: &Job, share: Share) -> Option<Outcome> {
     }
     // A pipe cannot be read a second time, so it gets the largest share at its one attempt.
     // Nor can systems be dumped a second time.
-    let is_pipe = job.input.exists() && !job.input.is_file();
-    if !share.alone && (is_pipe || run.flags.dump.is_on()) {
+    if !share.alone && (is_pipe(&job.input) || run.flags.dump.is_on()) {
         return None;
     }
     match file::restore(run, job, share) {
         Ok(outcome) => Some(outcome),
-        Err(Failure::Memory(_)) if !share.alone => None,
+        Err(Failure::Memory { .. }) if !share.alone => None,
         Err(failure) => Some(failed(failure.about(job.input.display()))),
     }
 }

@@ -82,7 +82,7 @@ pub fn restore_all(
         inputs
             .map(AsRef::as_ref)
             .chain(task_file)
-            .chain(smoothing.maps().map(|map| map.0)),
+            .chain(smoothing.maps().map(|map| map.path)),
         jobs.iter()
             .map(|job| job.output.as_path())
             .chain(side_outputs.clone()),
@@ -118,19 +118,4 @@ pub fn restore_all(
         .iter()
         .map(|file| file.outcome.exit())
         .fold(Exit::Success, Exit::max))
-}
-
-/// Refuses a mask, map or state that does not cover the result.
-pub fn check_same_size(what: &str, path: &Path, found: Size, wanted: Size) -> Result<(), Failure> {
-    if found == wanted {
-        return Ok(());
-    }
-    Err(Failure::Content(format!(
-        "{what} {} is {}×{} but the result is {}×{}; they must have the same size",
-        path.display(),
-        found.1,
-        found.0,
-        wanted.1,
-        wanted.0
-    )))
 }

@@ -74,7 +74,7 @@ impl<'a> PageSolver<'a> {
             self.chosen = smoothing.choose(&problem, picture, &self.settings())?;
         }
 
-        let (weights, settings) = (smoothing.weights(self.chosen), self.settings());
+        let (weights, settings) = (smoothing.weights(self.chosen)?, self.settings());
         let mut table = flags.verbose.then(|| Table::new(&name, self.share.alone));
         let mut session = Session::new(&problem, &weights, &settings).on_progress(|progress| {
             bar.show(progress);

@@ -6,7 +6,8 @@ use tgvsolve::io::{Picture, check_writable};
 use tgvsolve::{Channels, State, memory};
 
 use super::jobs::Job;
-use super::{Run, check_same_size, page};
+use super::{Run, page};
+use crate::companion::{Peeked, check_same_size, is_pipe};
 use crate::exit::Failure;
 use crate::paths::{self, Claims};
 use crate::records::Reference;
@@ -28,24 +29,15 @@ pub struct Loaded {
 }
 
 pub fn load(run: &Run<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
-    // A pipe can be read only once, so its header is not seen before its pixels.
-    let early = if job.input.is_file() {
-        None
-    } else {
-        Some(Picture::read(&job.input)?)
-    };
-    let shapes = match &early {
-        Some(picture) => picture.pages().map(|page| page.dim().into()).collect(),
-        None => Picture::dimensions(&job.input)?,
-    };
-    let restored = restored_shapes(run, &shapes)?;
-    let memory = check_memory(run, &shapes, &restored, memory)?;
+    let input = Peeked::open(&job.input)?;
+    let restored = restored_shapes(run, &input.shapes)?;
+    let memory = check_memory(run, &input.shapes, &restored, memory)?;
     for &[height, width, _] in &restored {
         Picture::check_format(&job.output, (height, width))?;
     }
     check_states(run, &restored)?;
 
-    let picture = early.map_or_else(|| Picture::read(&job.input), Ok)?;
+    let picture = input.read()?;
     picture.check_output(&job.output)?;
     let records = &run.flags.records;
     let reference = records.reference.as_deref();
@@ -55,7 +47,7 @@ pub fn load(run: &Run<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
     // The first page is checked by its solve, which is about to start.
     for (index, data) in picture.pages().enumerate().skip(1) {
         let checked = run.task.problem(page::without_single_channel(data));
-        checked.map_err(|failure| failure.about(page::name(job, index, shapes.len())))?;
+        checked.map_err(|failure| failure.about(page::name(job, index, restored.len())))?;
     }
     Ok(Loaded {
         picture,
@@ -103,12 +95,11 @@ fn check_memory(
         "split the stack, or allow more with --max-memory".into()
     } else {
         let [height, width, _] = inputs[0];
-        let megapixels = (height * width) as f64 * limit as f64 / (held + solve) / 1e6;
-        format!(
-            "restore crops of up to {:.1$} megapixels, or allow more with --max-memory",
-            0.8 * megapixels,
-            (1.0 - megapixels.log10()).clamp(0.0, 6.0).ceil() as usize
-        )
+        // A margin for what the solver needs beyond the least.
+        let side = (0.8 * (height * width) as f64 * limit as f64 / (held + solve))
+            .sqrt()
+            .floor();
+        format!("restore crops of up to {side}×{side} pixels, or allow more with --max-memory")
     };
     memory::require(held + solve, limit, &advice)?;
     Ok(limit - held as u64)
@@ -128,7 +119,7 @@ fn check_states(run: &Run<'_>, restored: &[[usize; 3]]) -> Result<(), Failure> {
         for_pages(records.save_state.as_deref()),
     );
     for (path, &[height, width, channels]) in starts.iter().zip(restored) {
-        if path.exists() && !path.is_file() {
+        if is_pipe(path) {
             continue;
         }
         let [rows, columns, found] = State::dimensions(path)?;

@@ -113,7 +113,7 @@ fn way_out(status: Status) -> &'static str {
         Status::IterationLimit => " (raise --max-sweeps or --max-newton-steps)",
         Status::TimeLimit => " (raise --time-limit)",
         Status::Stalled => " (give a larger --tol)",
-        Status::NumericalFailure => " (try --linear-solver direct or --method alg2)",
+        Status::NumericalFailure => " (give a larger --tol, or try --linear-solver direct)",
         _ => "",
     }
 }
