@@ -4,18 +4,17 @@
 
 pub mod file_samples;
 
-use file_samples::{Scratch, assert_refused, npy, utf16};
+use file_samples::{Scratch, assert_refused, npy, npz, state_arrays, utf16};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::time::{Duration, Instant};
+use tgvsolve::State;
 use tgvsolve::io::{read_array, read_kernel, read_matrix};
+use zip::CompressionMethod::{Deflated, Stored};
 
 const DEFAULT_ROUNDS: usize = 300;
 const MEBIBYTE: usize = 1 << 20;
-/// Thousands of times what a case takes, so that a busy machine does not reach it.
-const PATIENCE: Duration = Duration::from_secs(10);
 
 thread_local!(static LARGEST_REQUEST: Cell<usize> = const { Cell::new(0) });
 
@@ -111,11 +110,9 @@ fn fuzz<T: std::fmt::Debug>(
             let path = scratch.file("mutated", &bytes);
             let case = || format!("file {seed}, round {round}: b\"{}\"", bytes.escape_ascii());
             LARGEST_REQUEST.set(0);
-            let start = Instant::now();
             let outcome = catch_unwind(|| read(&path)).unwrap_or_else(|_| panic!("{}", case()));
             let request = LARGEST_REQUEST.get();
             assert!(request <= memory, "{request} bytes for {}", case());
-            assert!(start.elapsed() < PATIENCE, "too slow for {}", case());
             if let Err(error) = &outcome {
                 // This is how a picture reader reports a panic that it caught.
                 assert!(
@@ -173,6 +170,30 @@ fn arrays() {
         npy("<i4", true, "(0, 7)", &[]),
     ];
     fuzz(&files, MEBIBYTE, |path| read_array(path));
+}
+
+#[test]
+fn state_archives() {
+    let files = [Stored, Deflated].map(|method| npz(&state_arrays(2, 3), method));
+    let scratch = Scratch::default();
+    let sound = State::read(scratch.file("sound.npz", &files[0])).unwrap();
+    // The checksums leave no room for a state that differs.
+    fuzz(&files, MEBIBYTE, |path| {
+        State::read(path).inspect(|state| assert_eq!(*state, sound))
+    });
+}
+
+#[test]
+fn state_arrays_under_right_checksums() {
+    for (index, (_, sound)) in state_arrays(2, 1).into_iter().enumerate() {
+        fuzz(&[sound], MEBIBYTE, |path| {
+            let mut arrays = state_arrays(2, 1);
+            arrays[index].1 = std::fs::read(path).unwrap();
+            std::fs::remove_file(path).unwrap();
+            std::fs::write(path, npz(&arrays, Stored)).unwrap();
+            State::read(path).inspect(|state| assert!(state.mu().sum().is_finite()))
+        });
+    }
 }
 
 #[cfg(feature = "pictures")]

@@ -56,6 +56,37 @@ pub fn npy(descriptor: &str, fortran_order: bool, shape: &str, data: &[u8]) -> V
     [b"\x93NUMPY\x01\x00", &length[..], header.as_bytes(), data].concat()
 }
 
+/// The `.npy` files of a saved state of `height` × `width` pixels, with their names.
+pub fn state_arrays(height: usize, width: usize) -> Vec<(&'static str, Vec<u8>)> {
+    let array = |last_axis: &str, components: usize| {
+        let values = (0..height * width * components).flat_map(|k| (k as f32 / 8.0).to_le_bytes());
+        npy(
+            "<f4",
+            false,
+            &format!("({height}, {width}, {last_axis})"),
+            &values.collect::<Vec<_>>(),
+        )
+    };
+    vec![
+        ("version", npy("<i8", false, "()", &1_i64.to_le_bytes())),
+        ("u", array("", 1)),
+        ("w", array("2", 2)),
+        ("lam", array("2", 2)),
+        ("mu", array("3", 3)),
+    ]
+}
+
+/// An `.npz` file of these `.npy` files.
+pub fn npz(arrays: &[(&str, Vec<u8>)], method: zip::CompressionMethod) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in arrays {
+        let options = zip::write::SimpleFileOptions::default().compression_method(method);
+        archive.start_file(format!("{name}.npy"), options).unwrap();
+        std::io::Write::write_all(&mut archive, bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 /// Text as UTF-16, with a byte-order mark.
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     let units = [0xFEFF].into_iter().chain(text.encode_utf16());
