@@ -19,6 +19,11 @@ pub struct SystemSize {
 }
 
 impl SystemSize {
+    /// Whether a separator is a thin strip of the grid.
+    pub fn is_local(&self) -> bool {
+        self.separator * self.width.min(self.height) as f64 <= 0.1 * self.unknowns
+    }
+
     fn sides(&self) -> f64 {
         if self.symmetric { 1.0 } else { 2.0 }
     }
@@ -81,6 +86,7 @@ impl LinearSolver {
     pub(crate) fn work(&self, size: &SystemSize) -> f64 {
         let complete = size.factor_flops() / 28.0 + 11.0 * size.factor_entries(usize::MAX);
         match self.kind {
+            Kind::Direct(Factorizer::Compact) => 0.7 * complete,
             Kind::Direct(_) => complete,
             _ => 1000.0 * size.entries,
         }

@@ -1,12 +1,13 @@
 //! Algorithm 1 of the paper: the augmented Lagrangian method.
 
 use super::candidate::Candidate;
+use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::newton::{End, Newton};
 use super::plan::Plan;
 use super::{Status, knob};
+use crate::Result;
 use crate::model::Certifier;
-use crate::{LinearSolver, Result};
 
 /// Beyond this multiple of ‖A‖, rounding σ·BᵀB leaves too little of A in the Newton matrix.
 const LARGEST_SIGMA: f64 = 1e12;
@@ -20,7 +21,7 @@ pub fn run(
     certifier: &mut Certifier<'_>,
     best: &mut Candidate,
     first_sigmas: [f64; 2],
-    solver: &LinearSolver,
+    choice: &SolverChoice,
     plan: &Plan,
     monitor: &mut Monitor<'_, '_>,
 ) -> Result<Status> {
@@ -29,7 +30,7 @@ pub fn run(
     let mut iterate = best.iterate.clone();
     let mut multipliers = iterate.y.clone();
     let mut penalty = Penalty::new(first_sigmas, plan.sigma_growth, program.scale);
-    let mut newton = Newton::new(&program, certifier, best, solver, plan)?;
+    let mut newton = Newton::new(&program, certifier, best, choice, plan)?;
     loop {
         // Solve F(x) = 0 for fixed λ, μ and σ.
         let end = newton.solve(&mut iterate, &multipliers, penalty.sigma, monitor)?;

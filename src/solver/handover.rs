@@ -6,7 +6,7 @@
 //! two steps remove res(u) + res(w) and leave res(λ) + res(μ) as they are: a *polish*. Lowering
 //! those too takes a σ near 0.1 over the tolerance, and several steps for each digit.
 
-use super::back_end::BackEnd;
+use super::choice::SolverChoice;
 use super::plan::Plan;
 use super::{Method, WarmStart, knob, sweeps};
 use crate::model::{Model, Residuals};
@@ -39,12 +39,17 @@ enum Rule {
 }
 
 impl<'a> Handover<'a> {
-    pub fn new(model: Model<'a>, plan: &Plan, back_end: Option<&BackEnd>, tolerance: f64) -> Self {
-        let rule = match (back_end, plan.warm_start) {
+    pub fn new(
+        model: Model<'a>,
+        plan: &Plan,
+        choice: Option<&SolverChoice>,
+        tolerance: f64,
+    ) -> Self {
+        let rule = match (choice, plan.warm_start) {
             (None, _) => Rule::Never,
             (_, WarmStart::Sweeps(count)) => Rule::After(count),
-            (Some(back_end), WarmStart::Auto) => Rule::ByCost {
-                step_cost: knob("COST", 1.0) * back_end.step_work / sweeps::work(&model),
+            (Some(choice), WarmStart::Auto) => Rule::ByCost {
+                step_cost: knob("COST", 1.0) * choice.step_work / sweeps::work(&model),
                 must: plan.method == Method::Alm,
             },
         };

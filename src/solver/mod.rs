@@ -1,8 +1,8 @@
 //! How the model is minimised: sweeps, then the augmented Lagrangian method with Newton steps.
 
 mod alm;
-mod back_end;
 mod candidate;
+mod choice;
 mod handover;
 mod monitor;
 mod newton;

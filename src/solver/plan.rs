@@ -156,7 +156,7 @@ impl Plan {
             }),
             gamma: settings.gamma,
             paper,
-            max_sweeps: settings.max_sweeps.unwrap_or(usize::MAX),
+            max_sweeps: settings.max_sweeps.unwrap_or(5_000_000),
             max_newton_steps: settings.max_newton_steps.unwrap_or(1000),
             memory_limit: settings.memory_limit(),
         }

@@ -140,7 +140,7 @@ setters! {
     /// Makes the sweeps Chambolle and Pock's ALG2 as printed, with this acceleration γ.
     /// The default is an over-relaxed form with tuned steps.
     gamma: f64,
-    /// The most sweeps in one solve. The default is no limit.
+    /// The most sweeps in one solve. The default is five million.
     max_sweeps: usize,
     /// The most Newton steps in one solve. The default is 1000.
     max_newton_steps: usize,

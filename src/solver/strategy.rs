@@ -2,8 +2,8 @@
 
 use std::mem::take;
 
-use super::back_end::BackEnd;
 use super::candidate::Candidate;
+use super::choice::SolverChoice;
 use super::handover::Handover;
 use super::monitor::Monitor;
 use super::plan::Plan;
@@ -16,7 +16,7 @@ pub struct Strategy<'a> {
     model: Model<'a>,
     plan: &'a Plan,
     /// How Newton's method would run; `None` if the sweeps must finish.
-    back_end: Option<BackEnd>,
+    choice: Option<SolverChoice>,
 }
 
 impl<'a> Strategy<'a> {
@@ -38,15 +38,15 @@ impl<'a> Strategy<'a> {
             plan.memory_limit,
             advice,
         )?;
-        let back_end = match plan.method {
+        let choice = match plan.method {
             Method::Alg2 => None,
-            Method::Alm => Some(BackEnd::choose(&model, plan, held)?),
-            Method::Auto => BackEnd::choose(&model, plan, held).ok(),
+            Method::Alm => Some(SolverChoice::choose(&model, plan, held)?),
+            Method::Auto => SolverChoice::choose(&model, plan, held).ok(),
         };
         Ok(Self {
             model,
             plan,
-            back_end,
+            choice,
         })
     }
 
@@ -57,9 +57,9 @@ impl<'a> Strategy<'a> {
     ) -> Result<(Iterate, Report)> {
         let Self { model, plan, .. } = *self;
         let certifier = &mut Certifier::new(model);
-        let handover = Handover::new(model, plan, self.back_end.as_ref(), monitor.tolerance);
+        let handover = Handover::new(model, plan, self.choice.as_ref(), monitor.tolerance);
         let resumed = start.is_some();
-        let cold = !resumed && self.back_end.is_some() && plan.warm_start == WarmStart::Sweeps(0);
+        let cold = !resumed && self.choice.is_some() && plan.warm_start == WarmStart::Sweeps(0);
         let mut best = Candidate::new(self.first_iterate(start, cold), certifier);
         monitor.record(best.residuals.total);
 
@@ -75,15 +75,15 @@ impl<'a> Strategy<'a> {
             );
             (best, end) = sweeps.run(best, certifier, monitor);
         }
-        let back_end = self.back_end.as_ref().filter(|_| end.is_none());
-        if let Some(BackEnd { solver, remedy, .. }) = back_end {
-            monitor.remedies.extend(remedy.clone());
+        let choice = self.choice.as_ref().filter(|_| end.is_none());
+        if let Some(choice) = choice {
+            monitor.remedies.extend(choice.remedy.clone());
             let sigmas = match plan.sigma_start.or(cold.then(|| handover.cold_sigma())) {
                 Some(sigma) => [sigma; 2],
                 None => handover.first_sigmas(&best.residuals),
             };
             end = Some(alm::run(
-                certifier, &mut best, sigmas, solver, plan, monitor,
+                certifier, &mut best, sigmas, choice, plan, monitor,
             )?);
         }
 
@@ -99,8 +99,8 @@ impl<'a> Strategy<'a> {
             gap: certifier.gap(&best.iterate),
             objective: certifier.objective(&best.iterate),
             seconds: monitor.seconds(),
-            method: back_end.map_or(Method::Alg2, |_| Method::Alm),
-            linear_solver: back_end.map(|back_end| back_end.solver.to_string()),
+            method: choice.map_or(Method::Alg2, |_| Method::Alm),
+            linear_solver: choice.map(|choice| choice.solver.to_string()),
             sweeps: monitor.sweeps,
             newton_steps: monitor.newton_steps,
             outer: take(&mut monitor.outer),

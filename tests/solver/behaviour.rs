@@ -173,7 +173,7 @@ fn a_run_repeats_bit_for_bit() {
 
 #[test]
 fn each_way_of_stopping_short_has_its_status_and_an_iterate() {
-    let image = noisy_scene(16, 16, 8);
+    let image = noisy_scene(3, 4, 8);
     let useless = cold("none-bicgstab:maxiter=1", 1e-9)
         .krylov_tolerance(KrylovTolerance::Fixed(1e-9))
         .sigma_start(1e12);

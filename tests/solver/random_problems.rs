@@ -152,10 +152,12 @@ fn degrade(
                 size.0 * size.1,
                 sprs::TriMat::new((pixels, size.0 * size.1)),
             );
+            // Each row mixes a pixel with another: mostly a near one, sometimes any.
             let row = |row| {
+                let (own, reach) = (row * count / pixels, if row % 16 == 0 { count } else { 4 });
                 vec![
-                    (row * count / pixels, 1.0),
-                    (dice.below(count), dice.unit() - 0.3),
+                    (own, 1.0),
+                    ((own + dice.below(reach)) % count, dice.unit() - 0.3),
                 ]
             };
             let rows: Vec<Form> = (0..pixels).map(row).collect();

@@ -79,7 +79,7 @@ pub fn dissect(matrix: &Matrix) -> Region {
 }
 
 fn split(sites: Vec<Site>, threads: usize) -> Region {
-    let cut = if sites.len() > LEAF_SIZE {
+    let cut = if sites.len() > crate::solver::knob("LEAF", LEAF_SIZE as f64) as usize {
         let shared = threads > 1 && sites.len() > PARALLEL_SIZE;
         let even = shared.then(|| best_cut(&sites, EVEN_SHARE)).flatten();
         even.or_else(|| best_cut(&sites, SMALLEST_SHARE))
@@ -122,6 +122,9 @@ fn best_cut(sites: &[Site], share: f64) -> Option<(usize, u32)> {
     let mut best = None;
     let mut least = f64::INFINITY;
     for axis in 0..AXES {
+        if share > 0.4 && (crate::solver::knob("AX", 0.0) as usize >> axis) & 1 == 1 {
+            continue;
+        } //TMP
         let (low, high) = sites.iter().fold((u32::MAX, 0), |(low, high), site| {
             (site.at[axis].min(low), site.at[axis].max(high))
         });

@@ -8,6 +8,7 @@ mod dense;
 mod dissection;
 mod multifrontal;
 mod real;
+mod sources;
 mod sparse_cholesky;
 mod sparse_lu;
 mod trapezoid;

@@ -2,6 +2,7 @@
 
 use super::dense::{self, Layout};
 use super::real::Real;
+use super::sources::Sources;
 use super::trapezoid::Trapezoid;
 use super::tree::{Front, Run, Tree};
 use crate::linear::precond::Shift;
@@ -30,14 +31,40 @@ struct Node<T: Real> {
     panel: Layout,
     update: Layout,
     runs_in_parent: Vec<Run>,
-    /// For each entry of the matrix that starts here: its index among the values and in the panel.
-    sources: Vec<(u32, u32)>,
-    /// The scratch that the subtree needs beside its own update.
+    sources: Sources,
+    /// The scratch that the subtree needs, its own update included.
     scratch: usize,
     /// L, and R where the matrix is not symmetric.
     factors: Vec<Trapezoid<T>>,
     /// The front's part of the vector being solved for.
     values: Vec<f64>,
+}
+
+/// An end of the scratch.
+#[derive(Clone, Copy)]
+enum End {
+    Low,
+    High,
+}
+
+impl End {
+    fn opposite(self) -> Self {
+        match self {
+            Self::Low => Self::High,
+            Self::High => Self::Low,
+        }
+    }
+
+    /// The `length` items at this end, and the rest.
+    fn split<T>(self, items: &mut [T], length: usize) -> (&mut [T], &mut [T]) {
+        match self {
+            Self::Low => items.split_at_mut(length),
+            Self::High => {
+                let (rest, part) = items.split_at_mut(items.len() - length);
+                (part, rest)
+            }
+        }
+    }
 }
 
 impl<T: Real> Multifrontal<T> {
@@ -47,9 +74,9 @@ impl<T: Real> Multifrontal<T> {
         // The live fronts take about half as many numbers as the factors.
         let bytes = entries as f64 * (size_of::<T::Packed>() + size_of::<T>() / 2) as f64;
         memory::require(bytes, memory_limit, "use ilu-bicgstab, or sweeps alone")?;
-        if matrix.entry_count() > u32::MAX as usize {
+        if matrix.entry_count() > u32::MAX as usize || tree.root.largest() > Sources::MOST_ROWS {
             return Err(Error::Factorization(
-                "the matrix has more than 2³² entries".into(),
+                "the matrix has more than 2³² entries, or a separator with more than 65535 unknowns".into(),
             ));
         }
         let threads = rayon::current_num_threads().next_power_of_two();
@@ -84,18 +111,23 @@ impl<T: Real> Node<T> {
         let sides = if matrix.is_symmetric() { 1 } else { 2 };
         let (pivots, boundary) = (front.pivots.len(), front.boundary.len());
         let panel = Layout::new::<T>(pivots + boundary, pivots, sides);
-        let needs = children.iter().map(|child| child.scratch);
-        let below = if threads > 1 {
-            needs.sum()
-        } else {
-            needs.max().unwrap_or(0)
+        let update = Layout::new::<T>(boundary, boundary, sides);
+        let assembly = children
+            .iter()
+            .map(|child| child.update.len())
+            .sum::<usize>()
+            + panel.len();
+        let scratch = match &children[..] {
+            [left, right] if threads > 1 => {
+                update.len() + assembly.max(left.scratch + right.scratch)
+            }
+            [left, right] => (update.len() + assembly)
+                .max(left.scratch)
+                .max(left.update.len() + right.scratch),
+            _ => update.len() + assembly,
         };
         Self {
-            scratch: children
-                .iter()
-                .map(|child| child.update.len())
-                .sum::<usize>()
-                + below.max(panel.len()),
+            scratch,
             children,
             threads,
             unknowns: front
@@ -104,9 +136,9 @@ impl<T: Real> Node<T> {
                 .map(|pivot| tree.order[pivot as usize])
                 .collect(),
             panel,
-            update: Layout::new::<T>(boundary, boundary, sides),
+            update,
             runs_in_parent: Vec::new(),
-            sources: sources(matrix, tree, front, panel),
+            sources: Sources::new(matrix, tree, front),
             factors: (0..sides)
                 .map(|_| Trapezoid::new(panel.rows, pivots))
                 .collect(),
@@ -114,32 +146,32 @@ impl<T: Real> Node<T> {
         }
     }
 
-    /// Factors the subtree and leaves its Schur complement in `update`.
-    fn factor(
-        &mut self,
-        values: &[f64],
-        shift: f64,
-        update: &mut [T],
-        scratch: &mut [T],
-    ) -> Option<()> {
-        let lengths = [0, 1].map(|k| self.children.get(k).map_or(0, |child| child.update.len()));
-        let (left_update, scratch) = scratch.split_at_mut(lengths[0]);
-        let (right_update, scratch) = scratch.split_at_mut(lengths[1]);
-        match &mut self.children[..] {
+    /// Factors the subtree and leaves its Schur complement at one end of `scratch`. The children
+    /// leave theirs at the other, so that nothing is moved and nothing is reserved early.
+    fn factor(&mut self, matrix: &Matrix, shift: f64, scratch: &mut [T], end: End) -> Option<()> {
+        let ends = match &mut self.children[..] {
             [left, right] if self.threads > 1 => {
-                let (left_scratch, right_scratch) = scratch.split_at_mut(left.scratch);
+                let shared = end.split(scratch, self.update.len()).1;
+                let (low, high) = shared.split_at_mut(left.scratch);
                 let (left, right) = parallel::join(
-                    || left.factor(values, shift, left_update, left_scratch),
-                    || right.factor(values, shift, right_update, right_scratch),
+                    || left.factor(matrix, shift, low, End::Low),
+                    || right.factor(matrix, shift, high, End::High),
                 );
                 left.and(right)?;
+                [End::Low, End::High]
             }
             [left, right] => {
-                left.factor(values, shift, left_update, scratch)?;
-                right.factor(values, shift, right_update, scratch)?;
+                let end = end.opposite();
+                left.factor(matrix, shift, scratch, end)?;
+                right.factor(matrix, shift, end.split(scratch, left.update.len()).1, end)?;
+                [end; 2]
             }
-            _ => {}
-        }
+            _ => [end; 2],
+        };
+        let lengths = [0, 1].map(|k| self.children.get(k).map_or(0, |child| child.update.len()));
+        let (update, scratch) = end.split(scratch, self.update.len());
+        let (left_update, scratch) = ends[0].split(scratch, lengths[0]);
+        let (right_update, scratch) = ends[1].split(scratch, lengths[1]);
         let add_children = |target: &mut [T], layout, origin| {
             for (child, update) in self.children.iter().zip([&*left_update, &*right_update]) {
                 dense::extend_add(
@@ -154,9 +186,7 @@ impl<T: Real> Node<T> {
         let (layout, pivots) = (self.panel, self.panel.columns);
         let panel = &mut scratch[..layout.len()];
         panel.fill(T::default());
-        for &(source, target) in &self.sources {
-            panel[target as usize] = T::round(values[source as usize]);
-        }
+        self.sources.load(matrix, &self.unknowns, panel, layout);
         (0..pivots).for_each(|k| panel[layout.index(0, k, k)] *= T::round(1.0 + shift));
         add_children(panel, layout, 0);
         let par = if self.threads > 2 {
@@ -231,41 +261,12 @@ fn visit<T: Real>(
     }
 }
 
-/// Where the matrix's entries in the pivots' rows and columns go in the panel.
-fn sources(matrix: &Matrix, tree: &Tree, front: &Front, panel: Layout) -> Vec<(u32, u32)> {
-    let csr = matrix.csr();
-    let mut sources = Vec::new();
-    for (column, pivot) in front.pivots.clone().enumerate() {
-        let unknown = tree.order[pivot as usize] as usize;
-        for source in csr.indptr().outer_inds_sz(unknown) {
-            let neighbour = csr.indices()[source] as usize;
-            if tree.position[neighbour] < pivot {
-                continue;
-            }
-            let row = front.row_of(tree.position[neighbour]);
-            // A row of S is a column of the last side; the first side needs the mirrored entry.
-            sources.push((
-                source as u32,
-                panel.index(panel.sides - 1, row, column) as u32,
-            ));
-            if let Some(mirrored) = (panel.sides == 2)
-                .then(|| csr.nnz_index(neighbour, unknown))
-                .flatten()
-            {
-                sources.push((mirrored.0 as u32, panel.index(0, row, column) as u32));
-            }
-        }
-    }
-    sources.shrink_to_fit();
-    sources
-}
-
 impl<T: Real> Preconditioner for Multifrontal<T> {
     fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
         let aligned = self.scratch.as_ptr().align_offset(64).min(64);
-        let (values, scratch) = (matrix.csr().data(), &mut self.scratch[aligned..]);
+        let scratch = &mut self.scratch[aligned..][..self.root.scratch];
         self.shift
-            .mend(|shift| self.root.factor(values, shift, &mut [], scratch))
+            .mend(|shift| self.root.factor(matrix, shift, scratch, End::Low))
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {

@@ -107,6 +107,15 @@ impl Front {
         runs
     }
 
+    /// The rows of the largest front in this subtree.
+    pub fn largest(&self) -> usize {
+        let own = self.pivots.len() + self.boundary.len();
+        self.children
+            .iter()
+            .map(Front::largest)
+            .fold(own, usize::max)
+    }
+
     /// The entries of one triangular factor in this subtree.
     pub fn factor_entries(&self) -> usize {
         let pivots = self.pivots.len();

@@ -4,15 +4,19 @@ use std::ops::ControlFlow;
 
 use crate::linear::{Backend, LinearStatus, Matrix};
 use crate::solver::Status;
+use crate::solver::choice::SolverChoice;
 use crate::solver::monitor::Monitor;
-use crate::{Error, LinearSolver, Result};
+use crate::{Error, Result};
 
 /// A solve that misses its tolerance still gives a Newton direction below this relative residual.
 const USABLE_RESIDUAL: f64 = 0.5;
+/// With more iterations than this, `dissection` is well behind a factorization in double precision.
+const SLOW_ITERATIONS: usize = 10;
 
 pub struct Direction {
     backend: Backend,
     direct: bool,
+    may_upgrade: bool,
     pub increment: Vec<f64>,
     /// The Krylov iterations since the caller last took them.
     pub iterations: usize,
@@ -26,10 +30,11 @@ pub enum Found {
 }
 
 impl Direction {
-    pub fn new(solver: &LinearSolver, matrix: &Matrix, memory_limit: u64) -> Result<Self> {
+    pub fn new(choice: &SolverChoice, matrix: &Matrix, memory_limit: u64) -> Result<Self> {
         Ok(Self {
-            backend: Backend::new(solver, matrix, memory_limit)?,
-            direct: solver.is_direct(),
+            backend: Backend::new(&choice.solver, matrix, memory_limit)?,
+            direct: choice.solver.is_direct(),
+            may_upgrade: choice.may_upgrade,
             increment: vec![0.0; matrix.size()],
             iterations: 0,
             reported_shift: 0.0,
@@ -62,6 +67,15 @@ impl Direction {
                         &mut observer,
                     );
                     self.iterations += if self.direct { 0 } else { outcome.iterations };
+                    if outcome.status == LinearStatus::Converged
+                        && outcome.iterations > SLOW_ITERATIONS
+                        && std::mem::take(&mut self.may_upgrade)
+                    {
+                        let remedy = self.backend.strengthen();
+                        monitor.remedies.extend(remedy.map(|remedy| {
+                            format!("{remedy}, which is faster from sigma {sigma:.3e} on")
+                        }));
+                    }
                     (outcome.status, outcome.residual)
                 }
                 Err(Error::Factorization(_)) => (LinearStatus::SetupFailed, 1.0),

@@ -15,12 +15,13 @@ use safeguard::Safeguard;
 use schur::Schur;
 
 use super::candidate::Candidate;
+use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::{KrylovTolerance, OuterStep, Status, knob};
 use crate::model::{Certifier, Iterate, Program, Residuals};
 use crate::parallel::{add_scaled, combine, dot, norm};
-use crate::{LinearSolver, Result, sparse};
+use crate::{Result, sparse};
 
 /// After this many steps at one σ, the loop counts as failed.
 const MOST_STEPS: usize = 60;
@@ -60,7 +61,7 @@ impl<'a, 'm> Newton<'a, 'm> {
         program: &'a Program<'a>,
         certifier: &'a mut Certifier<'m>,
         best: &'a mut Candidate,
-        solver: &LinearSolver,
+        choice: &SolverChoice,
         plan: &'a Plan,
     ) -> Result<Self> {
         let (rows, unknowns) = program.differences.shape();
@@ -69,7 +70,7 @@ impl<'a, 'm> Newton<'a, 'm> {
             program,
             plan,
             linearization: Linearization::new(&program.groups, rows, plan.symmetric),
-            direction: Direction::new(solver, &schur.matrix, plan.memory_limit)?,
+            direction: Direction::new(choice, &schur.matrix, plan.memory_limit)?,
             schur,
             residuals: best.residuals,
             certifier,

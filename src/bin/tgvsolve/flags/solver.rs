@@ -64,7 +64,7 @@ pub struct Flags {
     /// Sweep by Chambolle and Pock's ALG2 as printed, with this acceleration γ [default: tuned steps]
     #[arg(long, value_name = "G", value_parser = values::non_negative, allow_hyphen_values = true)]
     gamma: Option<f64>,
-    /// The most sweeps in one solve [default: no limit]
+    /// The most sweeps in one solve [default: 5000000]
     #[arg(long, value_name = "N", value_parser = values::limit, allow_hyphen_values = true)]
     max_sweeps: Option<usize>,
     /// The most Newton steps in one solve [default: 1000]

@@ -4,22 +4,23 @@ use super::plan::Plan;
 use crate::model::Model;
 use crate::{LinearSolver, Result, memory};
 
-/// The solvers that `auto` considers, fastest first.
-const SYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-cg", "ilu-bicgstab"];
-const NONSYMMETRIC_CHOICES: [&str; 3] = ["direct", "dissection-bicgstab", "ilu-bicgstab"];
+/// Below this many unknowns, single precision saves less than its Krylov iterations cost.
+const SMALL_SYSTEM: f64 = 1e4;
 /// The iterate, the best iterate and the vectors of a Newton step.
 const NEWTON_BYTES_PER_SAMPLE: f64 = 420.0;
 
 /// How Newton's method would run on a model.
-pub struct BackEnd {
+pub struct SolverChoice {
     pub solver: LinearSolver,
     /// Why the solver is not the fastest one.
     pub remedy: Option<String>,
+    /// Whether it may move to double precision as soon as that is faster.
+    pub may_upgrade: bool,
     /// The work of one step, in nanoseconds of one reference core.
     pub step_work: f64,
 }
 
-impl BackEnd {
+impl SolverChoice {
     /// The plan's solver, or else the fastest, if it fits in memory beside `held` bytes.
     pub fn choose(model: &Model<'_>, plan: &Plan, held: f64) -> Result<Self> {
         let (size, program_bytes) = model.system_size(plan.symmetric);
@@ -28,15 +29,21 @@ impl BackEnd {
             + NEWTON_BYTES_PER_SAMPLE * model.samples() as f64
             + 12.0 * size.entries;
         let bytes = |solver: &LinearSolver| common + solver.bytes(&size);
-        let choices = if plan.symmetric {
-            SYMMETRIC_CHOICES
+        let dissection = if plan.symmetric {
+            "dissection-cg"
         } else {
-            NONSYMMETRIC_CHOICES
+            "dissection-bicgstab"
         };
-        let choices: Vec<LinearSolver> = choices
-            .iter()
-            .map(|spec| spec.parse())
-            .collect::<Result<_>>()?;
+        // Fastest first. Only `direct` has an order for an operator that couples distant pixels.
+        let mut choices: [LinearSolver; 3] = [
+            dissection.parse()?,
+            "direct".parse()?,
+            "ilu-bicgstab".parse()?,
+        ];
+        let direct_fits = bytes(&choices[1]) <= plan.memory_limit as f64;
+        if size.unknowns < SMALL_SYSTEM || !size.is_local() {
+            choices.swap(0, 1);
+        }
         let fitting = choices
             .iter()
             .find(|solver| bytes(solver) <= plan.memory_limit as f64);
@@ -59,6 +66,7 @@ impl BackEnd {
                     choices[0]
                 )
             }),
+            may_upgrade: plan.linear_solver.is_none() && direct_fits,
             step_work: solver.work(&size) + 40.0 * size.entries,
         })
     }
