@@ -8,7 +8,3 @@ mod weights;
 pub use metrics::{psnr, rmse, ssim};
 pub use noise::{add_noise, estimate_noise};
 pub use weights::{AutoWeights, Choice};
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("Q_{name}")).map_or(default, |value| value.parse().unwrap_or(default))
-}

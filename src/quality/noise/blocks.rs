@@ -28,6 +28,8 @@ pub struct Blocks {
     coefficients: Vec<Square>,
     /// A difference in brightness that is only the rounding of floats.
     pub tie: f64,
+    /// The mean share of neighbours that are equal.
+    pub equal: f64,
 }
 
 impl Blocks {
@@ -43,6 +45,8 @@ struct Survey {
     clipped: f64,
     equal: f64,
     extent: f64,
+    /// Whether a whole side is constant, as where the block reaches into padding.
+    has_constant_side: bool,
 }
 
 /// The blocks that are whole, not constant, not part of a drawing, and least clipped.
@@ -60,7 +64,8 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
         .collect();
     let varying = surveys.len();
     surveys.retain(|survey| {
-        survey.equal < PLATEAU || survey.extent <= LARGEST_ROUNDING * samples.extent
+        survey.equal < PLATEAU && !survey.has_constant_side
+            || survey.extent <= LARGEST_ROUNDING * samples.extent
     });
     if surveys.len() < FEWEST_BLOCKS.max(varying / 4) {
         return None;
@@ -89,12 +94,14 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
         channels: samples.channels(),
         coefficients,
         tie: 1e-6 * samples.extent,
+        equal: surveys.iter().map(|survey| survey.equal).sum::<f64>() / surveys.len() as f64,
     })
 }
 
 impl Survey {
     fn new(samples: &Samples<'_>, corner: (usize, usize)) -> Self {
         let (mut clipped, mut equal, mut extent) = (0, 0, 0.0_f64);
+        let mut constant_sides = [true; 4];
         for channel in 0..samples.channels() {
             let square: Square = samples.square(corner, channel);
             let values = square.as_flattened();
@@ -107,6 +114,10 @@ impl Survey {
                 .iter()
                 .map(|row| count_equal(row, &row[1..]))
                 .sum::<usize>();
+            for (side, end) in constant_sides.chunks_mut(2).zip([0, SIDE - 1]) {
+                side[0] &= square[end].iter().all(|&value| value == square[end][0]);
+                side[1] &= square.iter().all(|row| row[end] == square[0][end]);
+            }
             let (mut least, mut greatest) = (values[0], values[0]);
             for &value in values {
                 least = if value < least { value } else { least };
@@ -120,6 +131,7 @@ impl Survey {
             clipped: share(clipped, AREA),
             equal: share(equal, 2 * (AREA - SIDE)),
             extent,
+            has_constant_side: constant_sides.contains(&true),
         }
     }
 }

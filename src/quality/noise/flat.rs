@@ -7,7 +7,6 @@ use std::ops::RangeInclusive;
 
 use super::blocks::{Blocks, SIDE, Square};
 use super::covariance::Covariance;
-use crate::quality::knob;
 
 /// The sums k + l of the frequencies by which blocks are ranked.
 const COARSE: RangeInclusive<usize> = 2..=7;
@@ -36,8 +35,7 @@ impl<'a> Strata<'a> {
         let brightness = |block: &[Square]| block.iter().map(|square| square[0][0]).sum::<f64>();
         let mut levels: Vec<_> = blocks.iter().map(brightness).collect();
         levels.sort_unstable_by(f64::total_cmp);
-        let count = (levels.len() / BLOCKS_IN_A_STRATUM)
-            .clamp(1, knob("STRATA", MOST_STRATA as f64) as usize);
+        let count = (levels.len() / BLOCKS_IN_A_STRATUM).clamp(1, MOST_STRATA);
         let bounds: Vec<_> = (1..count)
             .map(|k| levels[k * levels.len() / count] + 8.0 * blocks.tie)
             .collect();
@@ -51,9 +49,9 @@ impl<'a> Strata<'a> {
         for group in &mut groups {
             group.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         }
-        // Some brightnesses occur only in texture or on edges: the busiest groups are left out.
+        // Some brightnesses occur only in texture or on edges: the busiest fifth is left out.
         groups.sort_by(|a, b| a[a.len() / 8].0.total_cmp(&b[b.len() / 8].0));
-        groups.truncate(groups.len() - (groups.len() as f64 * knob("DROP", 0.2)) as usize);
+        groups.truncate(groups.len() - groups.len() / 5);
         Self {
             channels: blocks.channels,
             groups,

@@ -17,6 +17,8 @@ use crate::{Error, Problem, Result};
 
 /// Differences below this share of the largest sample are the rounding of `f64`, not noise.
 const ROUNDING: f64 = 1e-14;
+/// This share of neighbours is equal where the noise is under two thirds of a step.
+const TERRACED: f64 = 0.4;
 
 /// The standard deviation of the noise in an image of shape (H, W) or (H, W, C).
 ///
@@ -76,26 +78,31 @@ pub struct Noise {
     pub level: f64,
     /// How its variance is spread over frequencies and channels.
     pub spectrum: Spectrum,
+    /// Whether it is mostly the rounding of smooth data to steps, as in a depth map.
+    pub is_terraced: bool,
 }
 
 impl Noise {
     /// Unless `may_be_correlated`, only the finest detail counts and the noise is taken as white.
     pub fn measure(samples: &Samples<'_>, may_be_correlated: bool) -> Self {
-        let (level, spectrum) = blocks::usable(samples)
-            .and_then(|blocks| Spectrum::measure(&blocks, may_be_correlated))
-            .unwrap_or_else(|| {
-                (
-                    differences::noise_level(samples),
-                    Spectrum::white(samples.channels()),
-                )
-            });
-        if level > ROUNDING * samples.magnitude {
-            Self { level, spectrum }
+        let white = |level| Self {
+            level,
+            spectrum: Spectrum::white(samples.channels()),
+            is_terraced: false,
+        };
+        let in_blocks = blocks::usable(samples).and_then(|blocks| {
+            let (level, spectrum) = Spectrum::measure(&blocks, may_be_correlated)?;
+            Some(Self {
+                level,
+                spectrum,
+                is_terraced: blocks.equal >= TERRACED,
+            })
+        });
+        let noise = in_blocks.unwrap_or_else(|| white(differences::noise_level(samples)));
+        if noise.level > ROUNDING * samples.magnitude {
+            noise
         } else {
-            Self {
-                level: 0.0,
-                spectrum: Spectrum::white(samples.channels()),
-            }
+            white(0.0)
         }
     }
 }

@@ -8,7 +8,6 @@ use super::blocks::{AREA, Blocks, SIDE};
 use super::cosine::Cosines;
 use super::covariance::Covariance;
 use super::flat::{Strata, mixed_frequencies};
-use crate::quality::knob;
 use crate::random::standard_normal;
 
 /// The share of the blocks that counts as flat.
@@ -18,10 +17,16 @@ const BANDS: usize = 4;
 const FINEST: usize = BANDS - 1;
 /// Power that rises by less than this factor from one fine band to the next is white noise.
 const WHITE_RISE: f64 = 1.4;
+/// A smaller rise counts where it is steepest at the finest band, which a JPEG cuts off.
+const CUT_OFF: f64 = 1.15;
+/// Power levels off if its last rise is at most this share of its steepest.
+const LEVELLING: f64 = 0.8;
 /// Noise is everywhere: three times as many blocks raise its power by less than this factor.
 const UNIFORM: f64 = 1.4;
 /// Fewer blocks cannot tell correlated noise from the picture.
 const BLOCKS_FOR_CORRELATION: usize = 100;
+/// Not a seed that a user would give to `add_noise`: a field must be independent of the noise.
+const SEED: u64 = 0x5eed_0f70_e9a0_be55;
 
 fn band((k, l): (usize, usize)) -> usize {
     (k + l).saturating_sub(2).min(2 * FINEST) / 2
@@ -38,9 +43,8 @@ impl Spectrum {
     /// The standard deviation of the noise and its spectrum; `None` if the blocks hold no noise.
     pub fn measure(blocks: &Blocks, may_be_correlated: bool) -> Option<(f64, Self)> {
         let strata = Strata::new(blocks);
-        let flat = knob("FLAT", FLAT);
         let measured: Vec<_> = mixed_frequencies()
-            .map(|frequency| strata.power(frequency, flat))
+            .map(|frequency| strata.power(frequency, FLAT))
             .collect();
         let bands: [Covariance; BANDS] = from_fn(|index| {
             let members = mixed_frequencies()
@@ -55,25 +59,18 @@ impl Spectrum {
         let is_uniform = || {
             let coarsest = mixed_frequencies().filter(|&frequency| band(frequency) == 0);
             let wider = mean(
-                coarsest.map(|frequency| strata.power(frequency, 3.0 * flat)),
+                coarsest.map(|frequency| strata.power(frequency, 3.0 * FLAT)),
                 blocks.channels,
             );
-            if knob("SHOW", 0.0) > 0.0 {
-                eprint!("uni {:.2} ", wider.variance() / power[0]);
-            }
             wider.variance() <= UNIFORM * power[0]
         };
         // A picture's power keeps rising towards coarse detail; that of correlated noise levels off.
         let rise: [f64; FINEST] = from_fn(|index| power[index] / power[index + 1]);
         let steepest = rise[1].max(rise[2]);
-        if knob("SHOW", 0.0) > 0.0 {
-            is_uniform();
-            eprint!("rise {rise:.2?} ");
-        }
         let correlated = may_be_correlated
             && strata.blocks() >= BLOCKS_FOR_CORRELATION
-            && (steepest >= knob("WR", WHITE_RISE) || rise[2] >= rise[1].max(knob("CUT", 1.15)))
-            && (rise[0] <= knob("LEVEL", 0.8) * steepest || is_uniform());
+            && (steepest >= WHITE_RISE || rise[2] >= rise[1].max(CUT_OFF))
+            && (rise[0] <= LEVELLING * steepest || is_uniform());
 
         let noise = if correlated {
             let excess = (rise[0] / steepest).max(1.0);
@@ -99,13 +96,13 @@ impl Spectrum {
             .then(|| (variance.sqrt(), Self(unit.collect())))
     }
 
-    /// The standard deviation of the coarse part of the noise, which is the last to be smoothed
-    /// away, over that of white noise.
+    /// How much more smoothing this noise takes than white noise, roughly: the coarse part is the
+    /// last to go, but the picture suffers with it.
     pub fn coarse_gain(&self) -> f64 {
         let corner = indices((3, 3))
             .into_iter()
             .map(|(k, l)| self.0[k * SIDE + l].variance());
-        (corner.sum::<f64>() / 9.0).sqrt()
+        (corner.sum::<f64>() / 9.0).powf(0.25)
     }
 
     /// A random field of variance 1 with this spectrum, always the same one. It is made of
@@ -143,14 +140,11 @@ impl Spectrum {
     }
 }
 
-/// Not a seed that a user would give to `add_noise`: the field must be independent of the noise.
-const SEED: u64 = 0x5eed_0f70_e9a0_be55;
-
 /// The power at all frequencies, from that at the mixed ones.
 ///
 /// A block is too small to hold the coarse part of correlated noise: some goes into its mean.
-/// For a Gaussian correlation, a power of p times the average reads low by about p^0.35, and
-/// frequency 0 lies about p^0.1 above frequency 1 on each axis.
+/// For a Gaussian correlation, a power of p times the average reads low by about p^0.4, and
+/// frequency 0 lies about p^0.12 above frequency 1 on each axis.
 fn completed(mixed: &[Covariance]) -> Vec<Covariance> {
     let neighbour =
         |k: usize, l: usize| &mixed[k.saturating_sub(1) * (SIDE - 1) + l.saturating_sub(1)];
@@ -160,8 +154,7 @@ fn completed(mixed: &[Covariance]) -> Vec<Covariance> {
         .sum::<f64>()
         / AREA as f64;
     let corrected = |(k, l): (usize, usize)| {
-        let exponent =
-            knob("EXP", 0.35) + knob("EX0", 0.1) * (f64::from(k == 0) + f64::from(l == 0));
+        let exponent = 0.4 + 0.12 * (f64::from(k == 0) + f64::from(l == 0));
         let power = neighbour(k, l);
         power.scaled((power.variance() / average).max(1.0).powf(exponent))
     };

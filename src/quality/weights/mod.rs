@@ -158,7 +158,11 @@ impl AutoWeights {
         let samples = Samples::new(observation, self.range);
         // What K blurs would pass for correlated noise.
         let denoising = observation.task == Task::Denoise;
-        let Noise { level, spectrum } = Noise::measure(&samples, denoising);
+        let Noise {
+            level,
+            spectrum,
+            is_terraced,
+        } = Noise::measure(&samples, denoising);
         let rounding = self.quantum.unwrap_or(0.0) / 12.0_f64.sqrt();
         let noise = self.noise.unwrap_or(level.max(rounding));
         if !denoising
@@ -167,18 +171,19 @@ impl AutoWeights {
         {
             return Ok((noise, rule::alpha1(observation, noise, base.channels)));
         }
-        let guess = rule::alpha1(
-            observation,
-            noise * spectrum.coarse_gain().powf(super::knob("GAINP", 0.5)),
-            base.channels,
-        );
+        let guess = rule::alpha1(observation, noise * spectrum.coarse_gain(), base.channels);
         let risk = Risk::new(
             Mosaic::new(&samples, noise),
             &spectrum,
             base,
             settings.memory_limit(),
         )?;
-        Ok((noise, noise * risk.minimise(guess / noise)?))
+        let least = if is_terraced {
+            rule::for_terraces(noise, samples.extent)
+        } else {
+            0.0
+        };
+        Ok((noise, least.max(noise * risk.minimise(guess / noise)?)))
     }
 }
 

@@ -2,7 +2,6 @@
 
 use ndarray::{Array2, Array3, indices};
 
-use crate::quality::knob;
 use crate::quality::samples::Samples;
 
 pub const PATCH: usize = 24;
@@ -28,21 +27,19 @@ pub struct Mosaic {
 impl Mosaic {
     pub fn new(samples: &Samples<'_>, noise: f64) -> Self {
         let pixels = samples.height * samples.width;
-        let side = knob("PATCH", PATCH as f64) as usize;
         let (patch, corners) = if pixels <= FEWEST_PIXELS {
             ((samples.height, samples.width), vec![(0, 0)])
         } else {
             // `Samples` are never taller than wide.
-            let rows = side.min(samples.height);
-            let patch = (rows, side * side / rows);
-            let wanted =
-                ((knob("SHARE", SHARE) * pixels as f64) as usize).clamp(FEWEST_PIXELS, MOST_PIXELS);
+            let rows = PATCH.min(samples.height);
+            let patch = (rows, PATCH * PATCH / rows);
+            let wanted = ((SHARE * pixels as f64) as usize).clamp(FEWEST_PIXELS, MOST_PIXELS);
             (
                 patch,
                 representatives(
                     samples,
                     patch,
-                    (wanted / (side * side)).next_multiple_of(ACROSS),
+                    (wanted / (PATCH * PATCH)).next_multiple_of(ACROSS),
                 ),
             )
         };
@@ -56,7 +53,7 @@ impl Mosaic {
         };
         let margins = [(patch.0, size.0), (patch.1, size.1)].map(|(part, whole)| {
             if part < whole {
-                (knob("MARGIN", MARGIN as f64) as usize).min((part - 1) / 2)
+                MARGIN.min((part - 1) / 2)
             } else {
                 0
             }

@@ -7,7 +7,6 @@ use ndarray::{Array3, Ix3, Zip};
 
 use super::BEND_RATIO;
 use super::mosaic::{Mosaic, PATCH};
-use crate::quality::knob;
 use crate::quality::noise::Spectrum;
 use crate::{Method, Problem, Result, Session, Settings, Solution, Weights};
 
@@ -52,7 +51,7 @@ impl<'a> Risk<'a> {
         Zip::from(&mut probe)
             .and(&mosaic.is_noisy)
             .for_each(|value, &noisy| *value *= f64::from(noisy));
-        let nudged = &mosaic.image + &(knob("NUDGE", NUDGE) * &probe);
+        let nudged = &mosaic.image + &(NUDGE * &probe);
         let problems = [
             Problem::denoise(mosaic.image.view())?,
             Problem::denoise(nudged.view())?,
@@ -63,7 +62,7 @@ impl<'a> Risk<'a> {
             .fold(1.0, |size: f64, value| size.max(value.abs()));
         let settings = Settings::default()
             .method(Method::Alg2)
-            .tolerance(knob("TOL", TOLERANCE) / size)
+            .tolerance(TOLERANCE / size)
             .max_memory(memory_limit);
         Ok(Self {
             mosaic,
@@ -77,7 +76,7 @@ impl<'a> Risk<'a> {
     /// Walks downhill from `guess`, and ends on the parabola through the last three risks.
     /// Weights are in units of the noise.
     pub fn minimise(&self, guess: f64) -> Result<f64> {
-        let weight = |steps: f64| guess * knob("STEP", STEP).powf(steps);
+        let weight = |steps: f64| guess * STEP.powf(steps);
         let first = self.try_weight(guess, None)?;
         let above = self.try_weight(weight(1.0), Some(&first))?;
         let (direction, mut place, mut behind, mut best) = if above.risk < first.risk {
@@ -103,13 +102,13 @@ impl<'a> Risk<'a> {
         let weights = self.base.with_alphas(alpha1, BEND_RATIO * alpha1);
         // Both solves do the same sweeps, so that their errors cancel in the difference.
         let settings = self.settings.clone().max_sweeps(if start.is_some() {
-            knob("LATER", LATER_SWEEPS as f64)
+            LATER_SWEEPS
         } else {
-            knob("FIRST", FIRST_SWEEPS as f64)
+            FIRST_SWEEPS
         } as usize);
         let solve = |index: usize| {
             let session = Session::new(&self.problems[index], &weights, &settings);
-            match start.filter(|_| knob("WARM", 1.0) > 0.0) {
+            match start {
                 Some(trial) => session.start_from(trial.solutions[index].state()).solve(),
                 None => session.solve(),
             }
@@ -117,20 +116,16 @@ impl<'a> Risk<'a> {
         let (plain, nudged) = rayon::join(|| solve(0), || solve(1));
         let solutions = [plain?, nudged?];
         let (mut sum, mut count) = (0.0, 0.0);
-        let nudge = knob("NUDGE", NUDGE);
         Zip::indexed(&self.mosaic.image)
             .and(&self.probe)
             .and(solutions[0].image())
             .and(solutions[1].image())
             .for_each(|(y, x, _), f, b, u, moved| {
                 if self.mosaic.is_scored[(y, x)] {
-                    sum += (u - f).powi(2) + 2.0 * b * (moved - u) / nudge;
+                    sum += (u - f).powi(2) + 2.0 * b * (moved - u) / NUDGE;
                     count += 1.0;
                 }
             });
-        if knob("SHOW", 0.0) > 0.0 {
-            eprint!("{alpha1:.2}:{:.4} ", sum / count - 1.0);
-        }
         Ok(Trial {
             risk: sum / count,
             solutions,

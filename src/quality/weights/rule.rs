@@ -1,7 +1,6 @@
 //! α₁ by a formula: the first guess for denoising, and the answer for every other problem.
 
 use crate::model::{Channels, Observation, Task};
-use crate::quality::knob;
 
 /// Where the noise is this share of the contrast, the weight is half the noise.
 const HALFWAY: f64 = 0.1;
@@ -30,10 +29,15 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
     let contrast = spreads.fold(0.0, f64::hypot) / (known * varying).sqrt();
     let noise = match observation.task {
         Task::Denoise => noise,
-        _ => noise.max(knob("LEAST", LEAST_NOISE) * contrast),
+        _ => noise.max(LEAST_NOISE * contrast),
     };
     if noise == 0.0 {
-        return 0.0;
+        // For K ≠ I the data is constant: any positive weight gives the constant image.
+        return if observation.task == Task::Denoise {
+            0.0
+        } else {
+            observation.operator.norm_squared()
+        };
     }
     let multiple = noise / (noise + HALFWAY * contrast);
     let multiple = if observation.task == Task::Denoise {
@@ -51,4 +55,11 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
         * observation
             .operator
             .column_norm(observation.height * observation.width)
+}
+
+/// The least weight for smooth data that was rounded to steps. That error depends on the picture,
+/// so the risk estimate does not see it. Twice its size evens the steps out; a thousandth of the
+/// `extent` is too little to cost visible detail.
+pub fn for_terraces(noise: f64, extent: f64) -> f64 {
+    (2.0 * noise).min(1e-3 * extent)
 }
