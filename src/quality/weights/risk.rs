@@ -105,7 +105,7 @@ impl<'a> Risk<'a> {
             LATER_SWEEPS
         } else {
             FIRST_SWEEPS
-        } as usize);
+        });
         let solve = |index: usize| {
             let session = Session::new(&self.problems[index], &weights, &settings);
             match start {
