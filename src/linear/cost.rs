@@ -62,7 +62,7 @@ impl LinearSolver {
             Kind::BlockJacobi(block) => 8.0 * size.unknowns * block.unwrap_or(9) as f64,
             Kind::Ssor { .. } => 12.0 * size.entries,
             Kind::Ilu(options) => {
-                let fill = (1.4 + 0.6 * options.level as f64) * size.entries;
+                let fill = (1.4 + 0.6 * options.level() as f64) * size.entries;
                 fill.min(size.unknowns.powi(2)) * if options.double { 9.0 } else { 5.0 }
             }
             Kind::Ilut(options) => 24.0 * whole.min(size.unknowns * options.fill as f64),

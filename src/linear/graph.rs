@@ -1,6 +1,6 @@
 //! The graph of a matrix, and permutations of its nodes.
 
-use super::Matrix;
+use super::{Grid, Matrix};
 use crate::sparse::{self, Csr};
 
 /// The pattern of `matrix` in blocks of `block` × `block` entries.
@@ -26,4 +26,39 @@ pub fn inverse(order: &[u32]) -> Vec<u32> {
         position[node as usize] = index as u32;
     }
     position
+}
+
+/// The share of its blocks' entries that the matrix stores.
+pub fn block_density(matrix: &Matrix, block: usize) -> f64 {
+    // The first row of a block row is the widest, or nearly so.
+    let blocks_in = |row: usize| {
+        let columns = sparse::row(matrix.csr(), row).0;
+        columns
+            .chunk_by(|a, b| *a as usize / block == *b as usize / block)
+            .count()
+    };
+    let blocks: usize = (0..matrix.size()).step_by(block).map(blocks_in).sum();
+    matrix.entry_count() as f64 / (blocks * block * block) as f64
+}
+
+/// The edges of a [`block_pattern`] that join adjacent grid points, unless that is all of them.
+pub fn adjacent_edges(pattern: &Csr, grid: Grid, block: usize) -> Option<Csr> {
+    let places: Vec<_> = (0..pattern.rows())
+        .map(|node| node * block / grid.unknowns_per_point)
+        .map(|point| (point % grid.width, point / grid.width))
+        .collect();
+    let adjacent = |node: usize, other: usize| {
+        places[node]
+            .0
+            .abs_diff(places[other].0)
+            .max(places[node].1.abs_diff(places[other].1))
+            <= 1
+    };
+    let all = (0..pattern.rows())
+        .all(|node| sparse::entries(pattern, node).all(|edge| adjacent(node, edge.0)));
+    (!all).then(|| {
+        sparse::from_rows(pattern.shape(), |node, edges| {
+            edges.extend(sparse::entries(pattern, node).filter(|edge| adjacent(node, edge.0)));
+        })
+    })
 }

@@ -1,5 +1,7 @@
 //! The primal and dual variables of one solve.
 
+type Field<'a, const N: usize> = &'a mut [[f64; N]];
+
 /// A sample is one channel of one pixel; samples run by row, then column, then channel.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Iterate {
@@ -34,7 +36,7 @@ impl Iterate {
     }
 
     /// The primal variables, λ and μ.
-    pub fn parts_mut(&mut self) -> (&mut [[f64; 3]], &mut [[f64; 2]], &mut [[f64; 3]]) {
+    pub fn parts_mut(&mut self) -> (Field<'_, 3>, Field<'_, 2>, Field<'_, 3>) {
         let (lambda, mu) = self.y.split_at_mut(2 * (self.x.len() / 3));
         (
             self.x.as_chunks_mut().0,

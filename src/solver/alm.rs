@@ -1,11 +1,11 @@
 //! Algorithm 1 of the paper: the augmented Lagrangian method.
 
+use super::Status;
 use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::newton::{End, Newton};
 use super::plan::Plan;
-use super::{Status, knob};
 use crate::Result;
 use crate::model::Certifier;
 
@@ -67,7 +67,7 @@ struct Penalty {
 impl Penalty {
     fn new([sigma, next]: [f64; 2], growth: f64, scale: f64) -> Self {
         let ceiling = if growth > 1.0 {
-            sigma.max(knob("CEIL", LARGEST_SIGMA) * scale)
+            sigma.max(LARGEST_SIGMA * scale)
         } else {
             sigma
         };

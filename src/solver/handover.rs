@@ -8,7 +8,7 @@
 
 use super::choice::SolverChoice;
 use super::plan::Plan;
-use super::{Method, WarmStart, knob, sweeps};
+use super::{Method, WarmStart, sweeps};
 use crate::model::{Model, Residuals};
 
 /// The first σ of a cold start, over ‖K‖².
@@ -21,6 +21,9 @@ const POLISH_STEPS: f64 = 2.0;
 /// Lowering res(λ) + res(μ) by d digits takes about `DEEP_STEPS + STEPS_PER_DIGIT · d` steps.
 const DEEP_STEPS: f64 = 8.0;
 const STEPS_PER_DIGIT: f64 = 12.0;
+/// A polish may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
+const POLISH_MARGIN: f64 = 0.75;
+const TRIAL_SHARE: f64 = 0.25;
 
 pub struct Handover<'a> {
     model: Model<'a>,
@@ -49,7 +52,7 @@ impl<'a> Handover<'a> {
             (None, _) => Rule::Never,
             (_, WarmStart::Sweeps(count)) => Rule::After(count),
             (Some(choice), WarmStart::Auto) => Rule::ByCost {
-                step_cost: knob("COST", 1.0) * choice.step_work / sweeps::work(&model),
+                step_cost: choice.step_work / sweeps::work(&model),
                 must: plan.method == Method::Alm,
             },
         };
@@ -76,7 +79,7 @@ impl<'a> Handover<'a> {
     /// How many times the tolerance the residual may be, for a polish to finish.
     fn reach_of_polish(residuals: &Residuals) -> f64 {
         let lag = residuals.stationarity() / residuals.complementarity();
-        (knob("REACH", 0.9) * (1.0 + lag)).clamp(1.2, 30.0)
+        (POLISH_MARGIN * (1.0 + lag)).clamp(1.2, 30.0)
     }
 
     /// Whether Newton's method is likely to finish. It is only worth its set-up if it saves more.
@@ -85,7 +88,7 @@ impl<'a> Handover<'a> {
             return false;
         };
         let all_sweeps = age as f64 * (residual / self.tolerance).sqrt();
-        must || all_sweeps > knob("EXP", 2.5) * step_cost * (SET_UP_STEPS + POLISH_STEPS)
+        must || all_sweeps > 2.5 * step_cost * (SET_UP_STEPS + POLISH_STEPS)
     }
 
     /// Whether no later hand-over is cheaper than one now, if the residual falls like age⁻ᵒʳᵈᵉʳ.
@@ -105,6 +108,10 @@ impl<'a> Handover<'a> {
             };
             step_cost * (SET_UP_STEPS + steps)
         };
+        // The order is unreliable at first, so sweeps get a share of Newton's cost to show theirs.
+        if (age as f64) < TRIAL_SHARE * newton_from(excess) && !(must && excess <= reach) {
+            return false;
+        }
         let sweeps_to = |later: f64| age as f64 * ((excess / later).powf(order.recip()) - 1.0);
         let later_handovers = [0.5 * excess, 0.1 * excess, reach]
             .into_iter()
@@ -120,13 +127,10 @@ impl<'a> Handover<'a> {
         let lasting = residuals.total / Self::reach_of_polish(residuals);
         let [reached, wanted] =
             [lasting, self.tolerance].map(|residual| self.model.relative_to_spread(residual));
-        let deep = (knob("S1", 0.2) / wanted).min(knob("S0", 0.3) / reached);
+        // Fitted on photographs of 128² and 256² pixels, with light and heavy weights.
+        let deep = (0.08 / wanted).min(0.3 / reached);
         let polishes = lasting <= self.tolerance;
-        let first = if polishes {
-            knob("SP", 1.5) / reached.sqrt()
-        } else {
-            deep
-        };
+        let first = if polishes { 1.5 / reached.sqrt() } else { deep };
         [first, deep]
             .map(|sigma| self.cold_sigma() * (sigma.min(LARGEST_FIRST_SIGMA) / COLD_SIGMA).max(1.0))
     }

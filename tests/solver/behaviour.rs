@@ -9,7 +9,7 @@ use tgvsolve::{
     WarmStart, Weights, denoise,
 };
 
-use crate::random_problems::noisy_scene;
+use crate::random_problems::{Dice, noisy_scene};
 use crate::{BACK_ENDS, largest_difference, newton};
 
 fn weights() -> Weights {
@@ -58,6 +58,17 @@ fn any_shape_converges_with_weights_from_tiny_to_ten_times_the_range() {
             }
         }
     }
+}
+
+#[test]
+fn a_long_row_with_heavy_weights_does_not_crawl() {
+    let (mut dice, mut level) = (Dice::new(1), 0.0);
+    let walk = Array2::from_shape_simple_fn((1, 2000), || {
+        level += 0.07 * (dice.unit() - 0.5);
+        level + 0.17 * (dice.unit() - 0.5)
+    });
+    let solution = solved(&walk, Weights::new(10.0, 20.0), &cold("direct", 1e-8));
+    assert!(solution.reports()[0].newton_steps < 100);
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn references() -> Vec<Reference> {
         serde_json::from_slice(&std::fs::read(folder.join("cases.json")).unwrap()).unwrap();
     let load = |(name, case): (&String, &Value)| {
         let array =
-            |key: &str| Some(tgvsolve::io::read_array(&folder.join(case[key].as_str()?)).unwrap());
+            |key: &str| Some(tgvsolve::io::read_array(folder.join(case[key].as_str()?)).unwrap());
         let plane =
             |key| array(key).map(|array| -> Array2<f64> { array.into_dimensionality().unwrap() });
         let number = |key: &str| case[key].as_f64().unwrap_or(f64::NAN);

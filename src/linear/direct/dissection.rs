@@ -9,12 +9,13 @@ use crate::linear::Matrix;
 use crate::{parallel, sparse};
 
 /// A region of at most this many unknowns is factored as one dense block.
-const LEAF_SIZE: usize = 56;
+const LEAF_SIZE: usize = 44;
 /// Smaller regions are not worth a task.
 const PARALLEL_SIZE: usize = 8192;
 /// Uneven cuts save flops; this least share of either side bounds the tree's depth.
 const SMALLEST_SHARE: f64 = 0.1;
-/// Where each side gets threads of its own, the larger one sets the time.
+/// Where each side gets threads of its own, the larger one sets the time. Such even cuts fill
+/// less along a row or column than along the diagonal.
 const EVEN_SHARE: f64 = 0.485;
 /// Cuts run along x = c, y = c or x + y = c. Forward differences couple a pixel with six
 /// neighbours, a triangular lattice on which all three lines separate with one pixel's width.
@@ -63,7 +64,7 @@ fn sites(matrix: &Matrix) -> Vec<Site> {
 /// pixels sparsely: a separator then holds most unknowns, while minimum degree still finds little fill.
 pub fn suits(matrix: &Matrix) -> bool {
     let sites = sites(matrix);
-    let Some((axis, cut)) = best_cut(&sites, SMALLEST_SHARE) else {
+    let Some((axis, cut)) = best_cut(&sites, AXES, SMALLEST_SHARE) else {
         return sites.len() <= PARALLEL_SIZE;
     };
     let separator = sites
@@ -79,10 +80,10 @@ pub fn dissect(matrix: &Matrix) -> Region {
 }
 
 fn split(sites: Vec<Site>, threads: usize) -> Region {
-    let cut = if sites.len() > crate::solver::knob("LEAF", LEAF_SIZE as f64) as usize {
+    let cut = if sites.len() > LEAF_SIZE {
         let shared = threads > 1 && sites.len() > PARALLEL_SIZE;
-        let even = shared.then(|| best_cut(&sites, EVEN_SHARE)).flatten();
-        even.or_else(|| best_cut(&sites, SMALLEST_SHARE))
+        let even = shared.then(|| best_cut(&sites, 2, EVEN_SHARE)).flatten();
+        even.or_else(|| best_cut(&sites, AXES, SMALLEST_SHARE))
     } else {
         None
     };
@@ -117,14 +118,11 @@ fn split(sites: Vec<Site>, threads: usize) -> Region {
 }
 
 /// The axis and coordinate with the least ratio separator / (before · beyond), among the cuts
-/// that leave this share of the unknowns on each side.
-fn best_cut(sites: &[Site], share: f64) -> Option<(usize, u32)> {
+/// along the first `axes` that leave this share of the unknowns on each side.
+fn best_cut(sites: &[Site], axes: usize, share: f64) -> Option<(usize, u32)> {
     let mut best = None;
     let mut least = f64::INFINITY;
-    for axis in 0..AXES {
-        if share > 0.4 && (crate::solver::knob("AX", 0.0) as usize >> axis) & 1 == 1 {
-            continue;
-        } //TMP
+    for axis in 0..axes {
         let (low, high) = sites.iter().fold((u32::MAX, 0), |(low, high), site| {
             (site.at[axis].min(low), site.at[axis].max(high))
         });

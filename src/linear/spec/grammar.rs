@@ -90,9 +90,7 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
         "ilu" => {
             let default = IluOptions::default();
             Kind::Ilu(IluOptions {
-                level: options
-                    .number("level", 0..=1_000_000_000)?
-                    .unwrap_or(default.level),
+                level: options.number("level", 0..=1_000_000_000)?,
                 shift: options.number("shift", 0.0..=1e3)?.unwrap_or(default.shift),
                 block: options.choice("block", &[("1", 1), ("3", 3)])?,
                 ordering: options

@@ -18,7 +18,7 @@ use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::{KrylovTolerance, OuterStep, Status, knob};
+use super::{KrylovTolerance, OuterStep, Status};
 use crate::model::{Certifier, Iterate, Program, Residuals};
 use crate::parallel::{add_scaled, combine, dot, norm};
 use crate::{Result, sparse};
@@ -26,6 +26,9 @@ use crate::{Result, sparse};
 /// After this many steps at one σ, the loop counts as failed.
 const MOST_STEPS: usize = 60;
 
+const LOOSEST_KRYLOV: f64 = 0.1;
+/// While groups still change sides, a more exact direction takes no fewer Newton steps.
+const TIGHTEST_KRYLOV: f64 = 2e-3;
 /// An increment of this size relative to x is noise.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -157,16 +160,6 @@ impl<'a, 'm> Newton<'a, 'm> {
                 return Ok(End::Failed);
             };
             self.certify(iterate, monitor);
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "  {sigma:.1e} {count} rhs {rhs_norm:.1e} tol {tolerance:.1e} it {} st {:.2e} co {:.2e} tot {:.2e} {:.3}s",
-                    self.direction.iterations,
-                    self.residuals.stationarity(),
-                    self.residuals.complementarity(),
-                    self.residuals.total,
-                    monitor.seconds()
-                );
-            }
             let converged = self
                 .best
                 .meets(monitor.tolerance)
@@ -196,10 +189,11 @@ impl<'a, 'm> Newton<'a, 'm> {
     }
 
     fn krylov_tolerance(&self, rhs_norm: f64, first_norm: f64) -> f64 {
-        let tolerance = match self.plan.krylov_tolerance {
-            KrylovTolerance::Fixed(tolerance) => return tolerance,
+        match self.plan.krylov_tolerance {
+            KrylovTolerance::Fixed(tolerance) => tolerance,
             KrylovTolerance::Paper => {
-                0.1 * (rhs_norm / first_norm).powf(1.5).min(rhs_norm / first_norm)
+                let fallen = (rhs_norm / first_norm).min(1.0);
+                (LOOSEST_KRYLOV * fallen.powf(1.5)).max(1e-10)
             }
             // What the linear solve leaves goes straight into res(u) + res(w).
             KrylovTolerance::Auto => {
@@ -207,13 +201,13 @@ impl<'a, 'm> Newton<'a, 'm> {
                     .plan
                     .delta
                     .map_or(f64::INFINITY, |delta| delta / self.linearization.sigma);
-                knob("ETA", 0.05) * self.residuals.complementarity().min(aim) / rhs_norm
+                let needed = 0.05 * self.residuals.complementarity().min(aim) / rhs_norm;
+                if needed < LOOSEST_KRYLOV {
+                    needed.max(TIGHTEST_KRYLOV)
+                } else {
+                    LOOSEST_KRYLOV
+                }
             }
-        };
-        if tolerance > 1e-10 {
-            tolerance.min(knob("KMAX", 0.1))
-        } else {
-            1e-10
         }
     }
 
@@ -228,9 +222,6 @@ impl<'a, 'm> Newton<'a, 'm> {
             step * step * bend + self.linearization.rise_above_tangent(step, &self.dual_work)
         };
         let step = safeguard.step(dot(increment, &self.rhs), rise)?;
-        if knob("TRACE", 0.0) > 0.0 && step < 1.0 {
-            eprint!("t={step}");
-        }
         add_scaled(&mut iterate.x, step, increment);
         Some(
             self.linearization
@@ -262,7 +253,7 @@ impl<'a, 'm> Newton<'a, 'm> {
             // The loose rule could accept a worse iterate again and again.
             None => {
                 let share = if residuals.total < entry_residual {
-                    knob("SHARE", 0.5)
+                    0.5
                 } else {
                     0.01
                 };

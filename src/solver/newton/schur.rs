@@ -186,8 +186,8 @@ impl Refill<'_> {
     /// Moves the window into the row's values, and adds the row of A.
     fn store(&self, row: usize, window: &mut [f64], values: &mut [f64]) {
         let (program, mask) = (self.program, window.len() - 1);
-        let damping = crate::solver::knob("DAMP", DAMPING) * program.scale * program.scale
-            / self.linearization.sigma.max(program.scale);
+        let damping =
+            DAMPING * program.scale * program.scale / self.linearization.sigma.max(program.scale);
         window[row & mask] += (damping - program.convexity[row % program.convexity.len()]).max(0.0);
         let mut quadratic = sparse::entries(&program.quadratic, row).peekable();
         for (value, column) in values.iter_mut().zip(

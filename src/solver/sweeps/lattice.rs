@@ -201,11 +201,12 @@ fn import_row<V: Vector>(
         cell.x = std::array::from_fn(|k| {
             gather(zero, place, |x| (primal[sample(x)][k] - offsets[k]) * unit)
         });
-        for k in 0..2 {
-            cell.y[k] = gather(zero, place, |x| lambda[sample(x)][k] * unit);
+        let (first, second) = cell.y.split_at_mut(2);
+        for (k, y) in first.iter_mut().enumerate() {
+            *y = gather(zero, place, |x| lambda[sample(x)][k] * unit);
         }
-        for k in 0..3 {
-            cell.y[2 + k] = gather(zero, place, |x| mu[sample(x)][k] * unit);
+        for (k, y) in second.iter_mut().enumerate() {
+            *y = gather(zero, place, |x| mu[sample(x)][k] * unit);
         }
         if model.is_plain_denoising() {
             cell.pull = gather(zero, place, |x| {

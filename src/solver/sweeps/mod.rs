@@ -21,7 +21,7 @@ use super::candidate::Candidate;
 use super::handover::Handover;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::{Method, Status, knob};
+use super::{Method, Status};
 use crate::model::{Certifier, Model, Residuals};
 
 /// Single precision ordinarily reaches this residual, relative to the image's spread, undisturbed.
@@ -61,9 +61,7 @@ impl<'a> Sweeps<'a> {
     ) -> Self {
         // From a cold start the residual falls like 1/k², and a resumed run picks up there.
         let age = resumed.map_or(0.0, |residual| {
-            (knob("AGE", 1.0) / model.relative_to_spread(residual))
-                .sqrt()
-                .min(1e5)
+            model.relative_to_spread(residual).recip().sqrt().min(1e5)
         });
         Self {
             model,
@@ -122,20 +120,6 @@ impl<'a> Sweeps<'a> {
             self.trend.record(monitor.sweeps, residuals.total);
             let before_newton = self.handover.is_expected(self.trend.age(), residuals.total);
             self.schedule.balance(&residuals, before_newton);
-            if knob("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "{} {:?} {:.2e} {:.2e} {:.2e} {:.2e} tot {:.2e} ord {:.2} {:.3}s",
-                    monitor.sweeps,
-                    self.precision,
-                    residuals.u,
-                    residuals.w,
-                    residuals.lambda,
-                    residuals.mu,
-                    residuals.total,
-                    self.trend.order(),
-                    monitor.seconds()
-                );
-            }
             let stop = monitor
                 .poll()
                 .map(Pause::End)
@@ -179,7 +163,6 @@ impl<'a> Sweeps<'a> {
     }
 
     fn is_rounded(&self, residual: f64) -> bool {
-        self.model.relative_to_spread(residual)
-            < knob("RM", 0.5) * self.schedule.rounding_floor(f32::EPSILON.into())
+        self.model.relative_to_spread(residual) < self.schedule.rounding_floor(f32::EPSILON.into())
     }
 }

@@ -5,10 +5,15 @@
 
 use super::kernel::Steps;
 use crate::model::{Model, Residuals};
-use crate::solver::knob;
 
 /// τ starts at 1/(γk) for this k.
 const FIRST_AGE: f64 = 3.0;
+const RELAXATION: f64 = 1.9;
+/// The factors on the balance where Newton's method is to finish.
+const BEFORE_NEWTON: Balance = Balance {
+    gamma: 2.2,
+    lag: 5.0,
+};
 
 #[derive(Clone, Debug)]
 pub struct Schedule {
@@ -53,13 +58,13 @@ impl Schedule {
         let scale = model.curvature();
         // A strongly convex w needs a shorter step, which leaves room for a longer one in μ.
         let stiffness = (model.tikhonov / scale).min(1.0);
-        let slope_ratio = knob("SW", 0.7 - 0.3 * stiffness);
-        let dual_ratio = knob("SQ", (1.2 + 0.4 * stiffness) / slope_ratio);
+        let slope_ratio = 0.7 - 0.3 * stiffness;
+        let dual_ratio = (1.2 + 0.4 * stiffness) / slope_ratio;
         let (gamma, lag) = match model.operator.is_identity() {
             true => (0.25 + 0.15 * stiffness, 3.0),
             false => (0.02, 0.5),
         };
-        let gamma = scale * knob("G", gamma);
+        let gamma = scale * gamma;
         // The largest eigenvalue of [[8, √(8s)], [√(8s), s + 8sq]], for the ratios s and q.
         let trace = 8.0 + slope_ratio * (1.0 + 8.0 * dual_ratio);
         Self {
@@ -68,12 +73,9 @@ impl Schedule {
             slope_ratio,
             dual_ratio,
             bound: 0.5 * (trace + (trace * trace - 256.0 * slope_ratio * dual_ratio).sqrt()),
-            relaxation: knob("RHO", 1.9),
+            relaxation: RELAXATION,
             curvatures: [scale, model.tikhonov],
-            balance: Some(Balance {
-                gamma,
-                lag: knob("HOLD", lag),
-            }),
+            balance: Some(Balance { gamma, lag }),
         }
     }
 
@@ -99,20 +101,20 @@ impl Schedule {
             return;
         };
         let (gamma, lag) = if before_newton {
-            (knob("LG", 2.2) * gamma, knob("LL", 5.0) * lag)
+            (BEFORE_NEWTON.gamma * gamma, BEFORE_NEWTON.lag * lag)
         } else {
             (gamma, lag)
         };
         let behind = residuals.stationarity() / (lag * residuals.complementarity());
         self.gamma = if behind > 1.0 { 0.0 } else { gamma };
-        if behind > knob("BACK", 2.0) {
-            self.tau = (knob("BACKF", 1.1) * self.tau).min(1.0 / (gamma * FIRST_AGE));
+        if behind > 2.0 {
+            self.tau = (1.1 * self.tau).min(1.0 / (gamma * FIRST_AGE));
         }
     }
 
     /// The residual, relative to the image's spread, that rounding x to `epsilon` leaves.
     pub fn rounding_floor(&self, epsilon: f64) -> f64 {
-        epsilon
+        0.5 * epsilon
             * (10.0 + self.curvatures[0] + self.curvatures[1] + 1.0 / (self.tau * self.slope_ratio))
     }
 }

@@ -10,27 +10,39 @@ use numeric::Elimination;
 
 use super::block::Stored;
 use super::{Matrix, Ordering, Preconditioner, Shift, Statistics};
+use crate::linear::graph;
 use crate::{Error, Result};
 
+/// A wide kernel couples one unknown in three, which leaves blocks emptier than this.
+const SPARSEST_BLOCKS: f64 = 0.2;
+const DEFAULT_LEVEL: usize = 2;
 /// `strengthen` stops at this level: beyond it a complete factorization is cheaper.
 const HIGHEST_REMEDY_LEVEL: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct IluOptions {
-    pub level: usize,
+    /// `None` is [`DEFAULT_LEVEL`], with fill only along couplings of adjacent grid points: a
+    /// wide kernel's own entries stay, but their fill would make the factors nearly dense.
+    pub level: Option<usize>,
     /// The shift to start from.
     pub shift: f64,
-    /// 1 or 3; `None` follows the grid.
+    /// 1 or 3; `None` follows the matrix.
     pub block: Option<usize>,
     pub ordering: Ordering,
     /// Store the factors in `f64`, not `f32`.
     pub double: bool,
 }
 
+impl IluOptions {
+    pub fn level(&self) -> usize {
+        self.level.unwrap_or(DEFAULT_LEVEL)
+    }
+}
+
 impl Default for IluOptions {
     fn default() -> Self {
         Self {
-            level: 2,
+            level: None,
             shift: 0.0,
             block: None,
             ordering: Ordering::Strips,
@@ -72,7 +84,14 @@ impl Ilu {
 
 impl Preconditioner for Ilu {
     fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
-        let block = self.options.block.unwrap_or(matrix.natural_block());
+        let blocks_pay = || graph::block_density(matrix, matrix.natural_block()) > SPARSEST_BLOCKS;
+        let block = self.options.block.unwrap_or_else(|| {
+            if blocks_pay() {
+                matrix.natural_block()
+            } else {
+                1
+            }
+        });
         if !matrix.size().is_multiple_of(block) {
             return Err(Error::InvalidSetting(format!(
                 "ilu: {} rows do not divide into blocks of {block}; use block=1",
@@ -115,13 +134,13 @@ impl Preconditioner for Ilu {
     fn strengthen(&mut self) -> Option<String> {
         // Twice the level in twice the precision takes at most about four times the memory.
         let fits = 4 * self.statistics().bytes as u64 <= self.memory_limit;
-        (fits && self.options.level < HIGHEST_REMEDY_LEVEL).then(|| {
-            self.options.level = (2 * self.options.level).max(2);
+        (fits && self.options.level() < HIGHEST_REMEDY_LEVEL).then(|| {
+            self.options.level = Some((2 * self.options.level()).max(2));
             self.options.double = true;
             self.shift = Shift::incomplete(0.0);
             format!(
                 "more fill: ILU level {} in double precision",
-                self.options.level
+                self.options.level()
             )
         })
     }

@@ -18,11 +18,13 @@ pub fn analyse<T: Stored, const B: usize>(
     let (order, mut ends) = options.ordering.apply(&graph)?;
     let mut factors = Factors::serial(order);
     let block_bytes = (4 + B * B * size_of::<T>()) as f64;
+    let grid = matrix.grid().filter(|_| options.level.is_none());
+    let adjacent = grid.and_then(|grid| graph::adjacent_edges(&graph, grid, B));
     let upper = upper_pattern(
-        &graph,
+        (&graph, adjacent.as_ref().unwrap_or(&graph)),
         &factors.order,
         &factors.position,
-        options.level,
+        options.level(),
         |blocks| {
             memory::require(
                 2.0 * blocks as f64 * block_bytes,
@@ -60,9 +62,9 @@ pub fn analyse<T: Stored, const B: usize>(
 }
 
 /// Each row of U by a breadth-first search through earlier nodes (D. Hysom and A. Pothen, 2002).
-/// `check` sees the count of entries so far and may refuse it.
+/// The search follows `paths`, a part of `graph`. `check` sees the count of entries so far and may refuse it.
 fn upper_pattern(
-    graph: &Csr,
+    (graph, paths): (&Csr, &Csr),
     order: &[u32],
     position: &[u32],
     level: usize,
@@ -79,7 +81,7 @@ fn upper_pattern(
         frontier.push(origin);
         for _ in 0..=level {
             for node in frontier.drain(..) {
-                for &neighbour in sparse::row(graph, node as usize).0 {
+                for &neighbour in sparse::row(paths, node as usize).0 {
                     if std::mem::replace(&mut seen_from[neighbour as usize], row) != row {
                         match position[neighbour as usize] {
                             column if column > row => columns.push(column),
@@ -93,6 +95,11 @@ fn upper_pattern(
                 break;
             }
         }
+        let own = sparse::entries(graph, origin as usize).filter(|edge| seen_from[edge.0] != row);
+        columns.extend(
+            own.map(|edge| position[edge.0])
+                .filter(|&column| column > row),
+        );
         columns[start..].sort_unstable();
         starts.push(columns.len());
         check(columns.len())?;
