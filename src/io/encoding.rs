@@ -23,6 +23,7 @@ impl Encoding {
     }
 
     /// Whether the byte order applies. Other widths, 24 bits too, are packed high bit first.
+    #[cfg(feature = "pictures")]
     pub fn is_machine_word(self) -> bool {
         matches!(self.bits, 8 | 16 | 32 | 64)
     }
