@@ -30,6 +30,7 @@ pub use iterate::Iterate;
 pub use operator::Operator;
 pub use problem::{Channel, Observation, Problem, Task};
 pub use state::State;
+pub use stencil::Stencil;
 pub use weights::{Channels, Weights};
 
 /// One independent minimisation: all channels if they are coupled, else one of them.

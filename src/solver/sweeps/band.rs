@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::kernel::{self, BATCH, Cell, Row, Site, Steps};
+use super::kernel::{self, Anchor, BATCH, Cell, Row, Site, Steps};
 use super::vector::Vector;
 use crate::parallel;
 
@@ -18,6 +18,8 @@ pub struct Geometry<V> {
     pub length: usize,
     /// One row of sites for all rows, or one for each.
     pub sites: Vec<Site<V>>,
+    /// Those of each row, or none.
+    pub anchors: Vec<Vec<Anchor<V>>>,
     /// The row above the first.
     pub zeros: Vec<Cell<V>>,
     /// See [`kernel::descend`].
@@ -30,8 +32,9 @@ impl<V> Geometry<V> {
         self.channels * self.length
     }
 
+    /// Row y, from this channel on.
     #[inline(always)]
-    fn row(&self, y: usize) -> Row<'_, V> {
+    fn row(&self, y: usize, channel: usize) -> Row<'_, V> {
         let first = if self.sites.len() > self.length {
             y * self.length
         } else {
@@ -39,6 +42,10 @@ impl<V> Geometry<V> {
         };
         Row {
             sites: &self.sites[first..][..self.length],
+            anchors: self
+                .anchors
+                .get(y)
+                .map_or(&[], |row| &row[channel * self.length..]),
             has_below: f64::from(y + 1 < self.height),
         }
     }
@@ -80,6 +87,18 @@ impl<V: Vector> Band<V> {
         geometry: &Geometry<V>,
         steps: &[Steps],
     ) -> [f64; 4] {
+        if const { V::IS_SINGLE } && !geometry.anchors.is_empty() {
+            self.pass_as::<MEASURE, true>(geometry, steps)
+        } else {
+            self.pass_as::<MEASURE, false>(geometry, steps)
+        }
+    }
+
+    fn pass_as<const MEASURE: bool, const ANCHORED: bool>(
+        &mut self,
+        geometry: &Geometry<V>,
+        steps: &[Steps],
+    ) -> [f64; 4] {
         geometry.zeros[0].pull.enable(
             #[inline(always)]
             || {
@@ -96,7 +115,7 @@ impl<V: Vector> Band<V> {
                         {
                             squares = parallel::add(
                                 squares,
-                                self.advance::<MEASURE>(geometry, sweep, step, y, &rows),
+                                self.advance::<MEASURE, ANCHORED>(geometry, sweep, step, y, &rows),
                             );
                         }
                     }
@@ -108,7 +127,7 @@ impl<V: Vector> Band<V> {
 
     /// The primal half on row y, then the dual half on the row above, for a sweep over `rows`.
     #[inline(always)]
-    fn advance<const MEASURE: bool>(
+    fn advance<const MEASURE: bool, const ANCHORED: bool>(
         &mut self,
         geometry: &Geometry<V>,
         sweep: usize,
@@ -141,8 +160,8 @@ impl<V: Vector> Band<V> {
                 };
                 let cells = (&mut later[channel * length..][..length], above);
                 let ahead = &mut ahead[channel * (length + 1)..];
-                let sums = kernel::descend::<V, MEASURE>(
-                    geometry.row(y),
+                let sums = kernel::descend::<V, MEASURE, ANCHORED>(
+                    geometry.row(y, channel),
                     cells,
                     ahead,
                     geometry.diagonal,
@@ -154,8 +173,8 @@ impl<V: Vector> Band<V> {
             }
         }
         if y > rows.start {
-            let sums = kernel::ascend::<V, MEASURE>(
-                geometry.row(y - 1),
+            let sums = kernel::ascend::<V, MEASURE, ANCHORED>(
+                geometry.row(y - 1, 0),
                 above,
                 (ahead_above, ahead),
                 &mut self.trials,

@@ -16,7 +16,8 @@ pub fn work(model: &Model<'_>) -> f64 {
 /// The peak memory of a solve by sweeps: the data, the iterate, the image and the lattice.
 pub fn bytes(model: &Model<'_>, tolerance: f64) -> f64 {
     let number = if model.relative_to_spread(tolerance) < SINGLE_RESIDUAL {
-        8.0
+        // An anchored lattice is a little larger than one in double precision.
+        10.0
     } else {
         4.0
     };

@@ -23,6 +23,16 @@ pub struct Cell<V> {
     pub pull: V,
 }
 
+/// What a fixed point x₀ adds, where the cells hold x − x₀. Small steps then no longer vanish
+/// beside x, and single precision goes a hundred times further.
+#[derive(Clone, Copy)]
+pub struct Anchor<V> {
+    /// −a w₀. The cell's own pull is f − u₀.
+    pub pull: [V; 2],
+    /// B x₀.
+    pub differences: [V; 5],
+}
+
 /// What all channels share at one pixel in each lane.
 #[derive(Clone, Copy)]
 pub struct Site<V> {
@@ -53,6 +63,8 @@ pub struct Steps {
 #[derive(Clone, Copy)]
 pub struct Row<'a, V> {
     pub sites: &'a [Site<V>],
+    /// One for each cell, if the kernel is `ANCHORED`.
+    pub anchors: &'a [Anchor<V>],
     /// 1 if there is a row below, else 0.
     pub has_below: f64,
 }
@@ -61,7 +73,7 @@ pub struct Row<'a, V> {
 /// that `pull` leaves out. With `MEASURE` nothing moves, x̄ = x, and the squares of res(u) and
 /// res(w) are returned.
 #[inline(always)]
-pub fn descend<V: Vector, const MEASURE: bool>(
+pub fn descend<V: Vector, const MEASURE: bool, const ANCHORED: bool>(
     row: Row<'_, V>,
     (cells, above): (&mut [Cell<V>], &[Cell<V>]),
     ahead: &mut [[V; 3]],
@@ -89,18 +101,23 @@ pub fn descend<V: Vector, const MEASURE: bool>(
         (last.y[4] * last_site.inside).previous_lanes(),
     ];
     let mut squares = [constant(0.0); 2];
-    for (((cell, above), site), ahead) in cells.iter_mut().zip(above).zip(row.sites).zip(ahead) {
+    let columns = cells.iter_mut().zip(above).zip(row.sites).zip(ahead);
+    for (j, (((cell, above), site), ahead)) in columns.enumerate() {
         let Cell { x, y, pull } = *cell;
+        let mut lift = [y[0], y[1]];
+        if ANCHORED {
+            lift = [y[0] + row.anchors[j].pull[0], y[1] + row.anchors[j].pull[1]];
+        }
         let here = [y[0] * site.inside, y[2], y[4] * site.inside];
         let force = [
             minus_own.mul_add(x[0], pull) + (below.mul_add(y[1], here[0] - left[0]) - above.y[1]),
             root_half.mul_add(
                 below * y[4] - above.y[4],
-                minus_a.mul_add(x[1], y[0]) + (here[1] - left[1]),
+                minus_a.mul_add(x[1], lift[0]) + (here[1] - left[1]),
             ),
             root_half.mul_add(
                 here[2] - left[2],
-                minus_a.mul_add(x[2], y[1]) + (y[3] - above.y[3]),
+                minus_a.mul_add(x[2], lift[1]) + (y[3] - above.y[3]),
             ),
         ];
         left = here;
@@ -148,6 +165,16 @@ impl<V: Vector> Ascent<V> {
         ]
     }
 
+    /// `y + Σ B x₀`.
+    #[inline(always)]
+    fn anchored(&self, mut y: [V; 5], anchor: &Anchor<V>) -> [V; 5] {
+        for (k, y) in y.iter_mut().enumerate() {
+            let step = if k < 2 { self.first } else { self.second };
+            *y = step.mul_add(anchor.differences[k], *y);
+        }
+        y
+    }
+
     /// The factors that project λ and μ, from their squared lengths.
     #[inline(always)]
     fn shrink(&self, squares: [V; 2], site: &Site<V>) -> [V; 2] {
@@ -191,7 +218,7 @@ fn add_squares<V: Vector>(sums: [V; 2], z: [V; 5]) -> [V; 2] {
 /// The dual half for all channels, from x̄ on this row and the next; each channel's x̄ ends with one
 /// spare cell. With `MEASURE` nothing moves, and the squares of res(λ) and res(μ) are returned.
 #[inline(always)]
-pub fn ascend<V: Vector, const MEASURE: bool>(
+pub fn ascend<V: Vector, const MEASURE: bool, const ANCHORED: bool>(
     row: Row<'_, V>,
     cells: &mut [Cell<V>],
     (ahead, ahead_below): (&mut [[V; 3]], &[[V; 3]]),
@@ -228,7 +255,11 @@ pub fn ascend<V: Vector, const MEASURE: bool>(
             let below = &ahead_below[channel * (length + 1) + first..][..count];
             for j in 0..count {
                 let around = [ahead[j], ahead[j + 1], below[j]];
-                trials[j] = ascent.trial(&cells[j].y, sites[j].inside, around);
+                let mut y = cells[j].y;
+                if ANCHORED {
+                    y = ascent.anchored(y, &row.anchors[channel * length + first + j]);
+                }
+                trials[j] = ascent.trial(&y, sites[j].inside, around);
                 factors[j] = add_squares(factors[j], trials[j]);
             }
         }

@@ -3,6 +3,7 @@
 
 use super::band::{Band, Geometry};
 use super::kernel::{Cell, Site, Steps};
+use super::transfer::{Source, gather, pixels};
 use super::vector::{self, Vector};
 use crate::model::{Iterate, Model, RESIDUAL_CONSTANT, Radii, Residuals};
 use crate::parallel;
@@ -17,6 +18,8 @@ const LARGEST_BAND: usize = 4 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
     Single,
+    /// Single precision for the distance from the start. Only for plain denoising.
+    Anchored,
     Double,
 }
 
@@ -37,29 +40,26 @@ pub trait Lattice: Send {
 pub fn lattice<'a>(
     arch: pulp::Arch,
     model: Model<'a>,
-    start: &Iterate,
+    start: Iterate,
     precision: Precision,
 ) -> Box<dyn Lattice + 'a> {
-    use Precision::{Double, Single};
-    match (arch, precision) {
+    #[cfg(target_arch = "x86_64")]
+    use {
+        pulp::Arch::{V3, V4},
+        vector::x86,
+    };
+    let begin = (start, precision == Precision::Anchored);
+    match (arch, precision == Precision::Double) {
         #[cfg(target_arch = "x86_64")]
-        (pulp::Arch::V4(isa), Single) => {
-            Bands::boxed(vector::x86::Avx512Single::zero(isa), model, start)
-        }
+        (V4(isa), false) => Bands::boxed(x86::Avx512Single::zero(isa), model, begin),
         #[cfg(target_arch = "x86_64")]
-        (pulp::Arch::V4(isa), Double) => {
-            Bands::boxed(vector::x86::Avx512Double::zero(isa), model, start)
-        }
+        (V4(isa), true) => Bands::boxed(x86::Avx512Double::zero(isa), model, begin),
         #[cfg(target_arch = "x86_64")]
-        (pulp::Arch::V3(isa), Single) => {
-            Bands::boxed(vector::x86::Avx2Single::zero(isa), model, start)
-        }
+        (V3(isa), false) => Bands::boxed(x86::Avx2Single::zero(isa), model, begin),
         #[cfg(target_arch = "x86_64")]
-        (pulp::Arch::V3(isa), Double) => {
-            Bands::boxed(vector::x86::Avx2Double::zero(isa), model, start)
-        }
-        (_, Single) => Bands::boxed(vector::PortableSingle::zero(pulp::Scalar), model, start),
-        (_, Double) => Bands::boxed(vector::PortableDouble::zero(pulp::Scalar), model, start),
+        (V3(isa), true) => Bands::boxed(x86::Avx2Double::zero(isa), model, begin),
+        (_, false) => Bands::boxed(vector::PortableSingle::zero(pulp::Scalar), model, begin),
+        (_, true) => Bands::boxed(vector::PortableDouble::zero(pulp::Scalar), model, begin),
     }
 }
 
@@ -67,12 +67,18 @@ struct Bands<'a, V> {
     model: Model<'a>,
     /// The unit of every variable.
     scale: f64,
+    /// The x from which the cells measure, unless that is the constant image of each channel's level.
+    origin: Option<Vec<f64>>,
     geometry: Geometry<V>,
     bands: Vec<Band<V>>,
 }
 
 impl<'a, V: Vector> Bands<'a, V> {
-    fn boxed(zero: V, model: Model<'a>, start: &Iterate) -> Box<dyn Lattice + 'a> {
+    fn boxed(
+        zero: V,
+        model: Model<'a>,
+        (start, anchored): (Iterate, bool),
+    ) -> Box<dyn Lattice + 'a> {
         let Model {
             height,
             width,
@@ -97,7 +103,17 @@ impl<'a, V: Vector> Bands<'a, V> {
                 radii: [radius(alpha1), radius(alpha0)],
             }
         };
+        let source = Source {
+            model: &model,
+            start: &start,
+            unit: scale.recip(),
+            anchored,
+        };
+        let anchors = parallel::map(if anchored { height } else { 0 }, |y| {
+            source.anchors(zero, y, length)
+        });
         let geometry = Geometry {
+            anchors,
             height,
             channels: model.channels.len(),
             length,
@@ -136,7 +152,7 @@ impl<'a, V: Vector> Bands<'a, V> {
                 .clone()
                 .flat_map(|y| (0..geometry.channels).map(move |channel| (y, channel)));
             for ((y, channel), cells) in rows.zip(band.cells.chunks_mut(length)) {
-                import_row(&model, start, (y, channel), scale, cells);
+                source.import((y, channel), cells);
             }
             band
         };
@@ -144,6 +160,7 @@ impl<'a, V: Vector> Bands<'a, V> {
         Box::new(Self {
             model,
             scale,
+            origin: anchored.then_some(start.x),
             geometry,
             bands,
         })
@@ -167,58 +184,6 @@ impl<'a, V: Vector> Bands<'a, V> {
             lower_copy.copy_from_slice(upper_own);
         }
     }
-}
-
-/// Cell j of a row of `length` cells, from `value(x)` for the pixels left of `end`, and else 0.
-#[inline(always)]
-fn gather<V: Vector>(
-    zero: V,
-    (j, length, end): (usize, usize, usize),
-    value: impl Fn(usize) -> f64,
-) -> V {
-    zero.with_lanes(|lane| {
-        if lane * length + j < end {
-            value(lane * length + j)
-        } else {
-            0.0
-        }
-    })
-}
-
-fn import_row<V: Vector>(
-    model: &Model<'_>,
-    start: &Iterate,
-    (y, channel): (usize, usize),
-    scale: f64,
-    cells: &mut [Cell<V>],
-) {
-    let (data, length, unit) = (&model.channels[channel], cells.len(), scale.recip());
-    let (primal, lambda, mu) = (start.primal(), start.lambda(), start.mu());
-    let sample = |x: usize| (y * model.width + x) * model.channels.len() + channel;
-    for (j, cell) in cells.iter_mut().enumerate() {
-        let (zero, place) = (cell.pull, (j, length, model.width));
-        let offsets = [data.level, 0.0, 0.0];
-        cell.x = std::array::from_fn(|k| {
-            gather(zero, place, |x| (primal[sample(x)][k] - offsets[k]) * unit)
-        });
-        let (first, second) = cell.y.split_at_mut(2);
-        for (k, y) in first.iter_mut().enumerate() {
-            *y = gather(zero, place, |x| lambda[sample(x)][k] * unit);
-        }
-        for (k, y) in second.iter_mut().enumerate() {
-            *y = gather(zero, place, |x| mu[sample(x)][k] * unit);
-        }
-        if model.is_plain_denoising() {
-            cell.pull = gather(zero, place, |x| {
-                (data.samples[y * model.width + x] - data.level) * unit
-            });
-        }
-    }
-}
-
-/// The cell and lane of each pixel of a row, from the left, and on into the padding.
-fn pixels<V: Vector>(cells: &[Cell<V>]) -> impl Iterator<Item = (&Cell<V>, usize)> {
-    (0..V::LANES).flat_map(move |lane| cells.iter().map(move |cell| (cell, lane)))
 }
 
 impl<V: Vector> Band<V> {
@@ -282,11 +247,19 @@ impl<V: Vector> Lattice for Bands<'_, V> {
         let Self {
             model,
             scale,
+            origin,
             geometry,
             bands,
         } = *self;
         let (channels, row_samples) = (geometry.channels, model.width * geometry.channels);
         let mut iterate = Iterate::zeros(model.samples());
+        let level = |channel: usize| {
+            if origin.is_some() {
+                0.0
+            } else {
+                model.channels[channel].level
+            }
+        };
         for band in bands {
             let (primal, lambda, mu) = iterate.parts_mut();
             let samples = band.own.start * row_samples..band.own.end * row_samples;
@@ -301,12 +274,15 @@ impl<V: Vector> Lattice for Bands<'_, V> {
                         samples.zip(pixels(band.channel_row(&geometry, *y, channel)))
                     {
                         primal[sample] = std::array::from_fn(|k| scale * cell.x[k].lane(lane));
-                        primal[sample][0] += model.channels[channel].level;
+                        primal[sample][0] += level(channel);
                         lambda[sample] = std::array::from_fn(|k| scale * cell.y[k].lane(lane));
                         mu[sample] = std::array::from_fn(|k| scale * cell.y[2 + k].lane(lane));
                     }
                 }
             });
+        }
+        if let Some(origin) = origin {
+            parallel::add_scaled(&mut iterate.x, 1.0, &origin);
         }
         model.groups().project(&mut iterate.y);
         iterate

@@ -8,6 +8,7 @@ mod kernel;
 mod lattice;
 mod schedule;
 mod sweeper;
+mod transfer;
 mod trend;
 mod vector;
 
@@ -39,13 +40,15 @@ pub struct Sweeps<'a> {
     schedule: Schedule,
     trend: Trend,
     precision: Precision,
+    /// The age at which that precision began.
+    since: usize,
 }
 
 /// Why the sweeps leave their lattice.
 enum Pause {
     /// Its own residual meets the tolerance.
     Certify,
-    /// Single precision has done what it can.
+    /// This precision has done what it can.
     Promote,
     Handover,
     End(Status),
@@ -72,7 +75,12 @@ impl<'a> Sweeps<'a> {
                 None => Schedule::tuned(&model, age),
             },
             trend: Trend::new(age as usize, model.height + model.width),
-            precision: Precision::Single,
+            precision: if model.suits_single_precision() {
+                Precision::Single
+            } else {
+                Precision::Double
+            },
+            since: 0,
         }
     }
 
@@ -83,8 +91,8 @@ impl<'a> Sweeps<'a> {
         certifier: &mut Certifier<'_>,
         monitor: &mut Monitor<'_, '_>,
     ) -> (Candidate, Option<Status>) {
-        if self.is_rounded(candidate.residuals.total) || !self.model.suits_single_precision() {
-            self.precision = Precision::Double;
+        while self.is_rounded(candidate.residuals.total) {
+            self.promote();
         }
         let mut pause = self.at_limit(monitor.sweeps).unwrap_or(Pause::Certify);
         loop {
@@ -96,7 +104,7 @@ impl<'a> Sweeps<'a> {
                 Pause::Certify if candidate.meets(monitor.tolerance) => return (candidate, None),
                 Pause::Certify
                     if monitor.sweeps == 0 || candidate.meets(1.05 * monitor.tolerance) => {}
-                Pause::Certify | Pause::Promote => self.precision = Precision::Double,
+                Pause::Certify | Pause::Promote => self.promote(),
             }
             let mut sweeper = Sweeper::new(self.model, candidate.iterate, self.precision);
             pause = self.sweep(&mut sweeper, monitor);
@@ -140,10 +148,7 @@ impl<'a> Sweeps<'a> {
     }
 
     fn judge(&self, residuals: &Residuals, tolerance: f64) -> Option<Pause> {
-        let (single, trend) = (self.precision == Precision::Single, &self.trend);
-        // Slow progress is the first sign of rounding, but it has other causes at a large residual.
-        let near_floor = self.model.relative_to_spread(residuals.total) < SINGLE_RESIDUAL;
-        let slow = trend.age() > 500 && trend.order() < if near_floor { 1.2 } else { 0.3 };
+        let (single, trend) = (self.precision != Precision::Double, &self.trend);
         Some(if !residuals.total.is_finite() {
             Pause::End(Status::NumericalFailure)
         } else if trend.has_stalled() && !single {
@@ -155,14 +160,42 @@ impl<'a> Sweeps<'a> {
             Pause::Handover
         } else if residuals.total <= tolerance {
             Pause::Certify
-        } else if single && (slow || self.is_rounded(residuals.total)) {
+        } else if self.is_rounded(residuals.total) || self.seems_rounded(residuals.total) {
             Pause::Promote
         } else {
             return None;
         })
     }
 
+    fn promote(&mut self) {
+        self.since = self.trend.age();
+        self.precision = match self.precision {
+            Precision::Single if self.model.is_plain_denoising() => Precision::Anchored,
+            _ => Precision::Double,
+        };
+    }
+
+    /// Whether rounding is expected to slow the sweeps from this residual on.
     fn is_rounded(&self, residual: f64) -> bool {
-        self.model.relative_to_spread(residual) < self.schedule.rounding_floor(f32::EPSILON.into())
+        let Model { alpha1, alpha0, .. } = self.model;
+        let floor = match self.precision {
+            Precision::Single => self.schedule.rounding_gain(),
+            // Only the rounding of y is left.
+            Precision::Anchored => {
+                0.1 + 4.0 * (alpha1.mean() + alpha0.mean()) / self.model.contrast()
+            }
+            Precision::Double => return false,
+        };
+        self.model.relative_to_spread(residual) < floor * f64::from(f32::EPSILON)
+    }
+
+    /// Slow progress is the first sign of rounding, but it has other causes at a large residual.
+    fn seems_rounded(&self, residual: f64) -> bool {
+        let least_order = match self.precision {
+            Precision::Single if self.model.relative_to_spread(residual) < SINGLE_RESIDUAL => 1.2,
+            Precision::Single | Precision::Anchored => 0.3,
+            Precision::Double => return false,
+        };
+        self.trend.age() > 500.max(2 * self.since) && self.trend.order() < least_order
     }
 }

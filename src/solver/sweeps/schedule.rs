@@ -112,9 +112,9 @@ impl Schedule {
         }
     }
 
-    /// The residual, relative to the image's spread, that rounding x to `epsilon` leaves.
-    pub fn rounding_floor(&self, epsilon: f64) -> f64 {
-        0.5 * epsilon
-            * (10.0 + self.curvatures[0] + self.curvatures[1] + 1.0 / (self.tau * self.slope_ratio))
+    /// The residual, relative to the image's spread, that each unit of rounding in x leaves.
+    pub fn rounding_gain(&self) -> f64 {
+        let [of_u, of_w] = self.curvatures;
+        0.5 * (10.0 + of_u + of_w + 1.0 / (self.tau * self.slope_ratio))
     }
 }

@@ -23,7 +23,7 @@ impl<'a> Sweeper<'a> {
         let data_term = (!model.is_plain_denoising())
             .then(|| (DataTerm::new(model), vec![0.0; model.pixels()]));
         let mut sweeper = Self {
-            lattice: lattice::lattice(arch, model, &start, precision),
+            lattice: lattice::lattice(arch, model, start, precision),
             channels: model.channels.len(),
             data_term,
         };
@@ -111,13 +111,21 @@ mod tests {
     }
 
     fn check(model: Model<'_>) {
-        let (sweeps, start) = (DEPTH + 3, model.first_guess());
+        let (sweeps, start) = (DEPTH + 3, &mut model.first_guess());
+        sweep_by_matrices(&model, start, Schedule::tuned(&model, 0.0).next(true));
+        sweep_by_matrices(&model, start, Schedule::tuned(&model, 0.0).next(true));
         let (mut expected, mut schedule) = (start.clone(), Schedule::tuned(&model, 0.0));
         (1..=sweeps)
             .for_each(|k| sweep_by_matrices(&model, &mut expected, schedule.next(k == sweeps)));
         let residual = Certifier::new(model).residuals(&expected).total;
         for arch in architectures() {
-            for (precision, allowed) in [(Precision::Double, 1e-11), (Precision::Single, 1e-3)] {
+            let anchored = model
+                .is_plain_denoising()
+                .then_some((Precision::Anchored, 1e-3));
+            for (precision, allowed) in [(Precision::Double, 1e-11), (Precision::Single, 1e-3)]
+                .into_iter()
+                .chain(anchored)
+            {
                 let mut sweeper = Sweeper::on(arch, model, start.clone(), precision);
                 let measured = sweeper
                     .advance(&mut Schedule::tuned(&model, 0.0), sweeps)

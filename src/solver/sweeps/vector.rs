@@ -11,6 +11,7 @@ pub trait Vector:
     Copy + Send + Sync + 'static + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     const LANES: usize;
+    const IS_SINGLE: bool;
     /// A square that keeps a reciprocal root finite and is otherwise negligible.
     const TINY: f64;
 
@@ -74,6 +75,7 @@ macro_rules! vector {
 
         impl Vector for $name {
             const LANES: usize = $lanes;
+            const IS_SINGLE: bool = size_of::<$scalar>() == 4;
             const TINY: f64 = $tiny;
 
             #[inline(always)]
