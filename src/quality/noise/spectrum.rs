@@ -87,7 +87,7 @@ impl Spectrum {
         } else {
             vec![bands[FINEST].clone(); AREA]
         };
-        let variance = noise.iter().map(Covariance::variance).sum::<f64>() / AREA as f64;
+        let variance = total_variance(&noise);
         let unit = noise
             .iter()
             .map(|covariance| covariance.scaled(variance.recip()));
@@ -159,6 +159,16 @@ fn completed(mixed: &[Covariance]) -> Vec<Covariance> {
         power.scaled((power.variance() / average).max(1.0).powf(exponent))
     };
     frequencies().map(corrected).collect()
+}
+
+/// The integral of the power. Frequency 0 stands for half a step, and the last for one and a half.
+fn total_variance(power: &[Covariance]) -> f64 {
+    let width = |k: usize| 1.0 + 0.5 * (f64::from(k == SIDE - 1) - f64::from(k == 0));
+    let terms = power.iter().enumerate();
+    terms
+        .map(|(at, power)| width(at / SIDE) * width(at % SIDE) * power.variance())
+        .sum::<f64>()
+        / AREA as f64
 }
 
 fn mean(terms: impl Iterator<Item = Covariance>, channels: usize) -> Covariance {
