@@ -67,7 +67,7 @@ impl SolverChoice {
                 )
             }),
             may_upgrade: plan.linear_solver.is_none() && direct_fits,
-            step_work: solver.work(&size) + 40.0 * size.entries,
+            step_work: solver.work(&size) + 70.0 * size.entries,
         })
     }
 }

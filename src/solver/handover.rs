@@ -17,12 +17,15 @@ const COLD_SIGMA: f64 = 4.0;
 const LARGEST_FIRST_SIGMA: f64 = 1e7;
 /// Assembly and the symbolic analysis, in Newton steps.
 const SET_UP_STEPS: f64 = 1.5;
+/// A polish takes one step from just above the tolerance, and this many more from its full reach.
 const POLISH_STEPS: f64 = 2.0;
 /// Lowering res(λ) + res(μ) by d digits takes about `DEEP_STEPS + STEPS_PER_DIGIT · d` steps.
 const DEEP_STEPS: f64 = 8.0;
 const STEPS_PER_DIGIT: f64 = 12.0;
 /// A polish may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
 const POLISH_MARGIN: f64 = 0.75;
+/// So near the tolerance, the next check might find that the sweeps have finished.
+const LEAST_REACH: f64 = 1.3;
 const TRIAL_SHARE: f64 = 0.25;
 
 pub struct Handover<'a> {
@@ -52,7 +55,7 @@ impl<'a> Handover<'a> {
             (None, _) => Rule::Never,
             (_, WarmStart::Sweeps(count)) => Rule::After(count),
             (Some(choice), WarmStart::Auto) => Rule::ByCost {
-                step_cost: choice.step_work / sweeps::work(&model),
+                step_cost: choice.step_work / sweeps::work(&model, tolerance),
                 must: plan.method == Method::Alm,
             },
         };
@@ -79,7 +82,7 @@ impl<'a> Handover<'a> {
     /// How many times the tolerance the residual may be, for a polish to finish.
     fn reach_of_polish(residuals: &Residuals) -> f64 {
         let lag = residuals.stationarity() / residuals.complementarity();
-        (POLISH_MARGIN * (1.0 + lag)).clamp(1.2, 30.0)
+        (POLISH_MARGIN * (1.0 + lag)).clamp(LEAST_REACH, 30.0)
     }
 
     /// Whether Newton's method is likely to finish. It is only worth its set-up if it saves more.
@@ -102,7 +105,7 @@ impl<'a> Handover<'a> {
         );
         let newton_from = |excess: f64| {
             let steps = if excess <= reach {
-                POLISH_STEPS
+                1.0 + POLISH_STEPS * excess / reach
             } else {
                 DEEP_STEPS + STEPS_PER_DIGIT * (excess / reach).log10()
             };
@@ -115,7 +118,7 @@ impl<'a> Handover<'a> {
         let sweeps_to = |later: f64| age as f64 * ((excess / later).powf(order.recip()) - 1.0);
         let later_handovers = [0.5 * excess, 0.1 * excess, reach]
             .into_iter()
-            .filter(|later| (reach..excess).contains(later));
+            .filter(|later| (LEAST_REACH..excess).contains(later));
         let costs = later_handovers.map(|later| sweeps_to(later) + newton_from(later));
         costs
             .chain((!must).then(|| sweeps_to(1.0)))

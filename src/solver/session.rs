@@ -121,38 +121,60 @@ impl<'a, D: Dimension> Session<'a, D> {
         self.settings.install(|| self.solve_each())
     }
 
-    fn solve_each(mut self) -> Result<Solution<D>> {
+    /// Finds at once the errors with which [`solve`](Self::solve) would refuse to start.
+    pub fn check(&self) -> Result<()> {
+        self.settings.validate()?;
+        self.strategies(&self.plan()).map(drop)
+    }
+
+    fn plan(&self) -> Plan {
+        Plan::new(self.settings, self.hooks.system.is_some())
+    }
+
+    /// One for each independent solve, with its tolerance.
+    fn strategies<'p>(&self, plan: &'p Plan) -> Result<Vec<(Strategy<'p>, f64)>>
+    where
+        'a: 'p,
+    {
         let observation = &self.problem.observation;
         let models = self.weights.models(observation)?;
-        self.start
-            .map(|state| state.check_fits(observation))
-            .transpose()?;
-        let plan = Plan::new(self.settings, self.hooks.system.is_some());
+        if let Some(state) = self.start {
+            state.check_fits(observation)?;
+        }
+        let other_samples = match models.len() {
+            1 => 0,
+            count => count * observation.height * observation.width,
+        };
+        let strategy = |model| {
+            let default = observation.task.default_tolerance(&model);
+            let tolerance = self.settings.tolerance.unwrap_or(default);
+            Ok((
+                Strategy::new(model, plan, tolerance, other_samples)?,
+                tolerance,
+            ))
+        };
+        models.into_iter().map(strategy).collect()
+    }
+
+    fn solve_each(mut self) -> Result<Solution<D>> {
+        let (observation, plan) = (&self.problem.observation, self.plan());
+        let strategies = self.strategies(&plan)?;
         self.hooks.deadline = self
             .settings
             .time_limit
             .and_then(|limit| Instant::now().checked_add(limit));
 
-        let (count, pixels) = (models.len(), observation.height * observation.width);
+        let (count, pixels) = (strategies.len(), observation.height * observation.width);
+        let samples = pixels * observation.channels.len() / count;
         let mut whole = Iterate::default();
         let mut reports = Vec::new();
-        for (index, model) in models.into_iter().enumerate() {
-            let tolerance = self
-                .settings
-                .tolerance
-                .unwrap_or(observation.task.default_tolerance(&model));
+        for (index, (strategy, tolerance)) in strategies.into_iter().enumerate() {
             let mut monitor = Monitor::new(&mut self.hooks, (index, count), tolerance);
-            let strategy = Strategy::new(
-                model,
-                &plan,
-                tolerance,
-                if count > 1 { count * pixels } else { 0 },
-            )?;
             let start = self.start.map(|state| {
-                let mut start = Iterate::zeros(model.samples());
+                let mut start = Iterate::zeros(samples);
                 start.copy_samples(
                     &state.iterate,
-                    (0..model.samples()).map(|sample| (sample, sample * count + index)),
+                    (0..samples).map(|sample| (sample, sample * count + index)),
                 );
                 start
             });

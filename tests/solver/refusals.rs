@@ -88,6 +88,11 @@ fn a_kernel_too_wide_for_memory_gets_the_estimate_and_a_way_that_fits() {
     )
     .unwrap();
     let (weights, limit) = (Weights::new(0.02, 0.04), 20_000_000);
+    let too_tight = newton("ilu-bicgstab", 1e-3).max_memory(limit);
+    assert_refused(
+        Session::new(&problem, &weights, &too_tight).check(),
+        "memory",
+    );
     match problem.solve(&weights, &newton("direct", 1e-3).max_memory(limit)) {
         Err(Error::Memory { needed, advice, .. }) => {
             assert!(needed > limit && advice.contains("alg2"))

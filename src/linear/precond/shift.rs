@@ -43,7 +43,7 @@ impl Shift {
             }
             if value >= self.largest {
                 return Err(Error::Factorization(format!(
-                    "a pivot vanishes or has the wrong sign even with the diagonal shifted by {value:.1e}: the matrix is singular or needs pivoting"
+                    "a pivot vanishes or has the wrong sign even with the diagonal shifted by {value:.1e}: the matrix is singular, needs pivoting, or has values beyond the range of the factors' precision"
                 )));
             }
             value = (value * self.growth).max(self.smallest);

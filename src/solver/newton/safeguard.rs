@@ -53,13 +53,7 @@ mod tests {
     #[test]
     fn only_the_first_steps_may_climb_steeply() {
         let mut safeguard = Safeguard::default();
-        let steps: Vec<_> = (1..=6)
-            .map(|k| {
-                safeguard
-                    .step(1.0, |step| 1e3_f64.powi(k) * step * step)
-                    .unwrap()
-            })
-            .collect();
+        let steps = [(); 6].map(|()| safeguard.step(1.0, |step| 1e3 * step * step).unwrap());
         assert!(steps[..BOLD_STEPS].iter().all(|&step| step == 1.0));
         assert!(steps[BOLD_STEPS..].iter().all(|&step| step < CRAWL));
     }

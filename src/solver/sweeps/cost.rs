@@ -3,14 +3,16 @@
 use super::SINGLE_RESIDUAL;
 use crate::model::Model;
 
-/// The work of one sweep in double precision, in nanoseconds of one reference core.
-pub fn work(model: &Model<'_>) -> f64 {
+/// The work of one of the last sweeps before `tolerance`, in nanoseconds of one reference core.
+pub fn work(model: &Model<'_>, tolerance: f64) -> f64 {
+    let single = model.is_plain_denoising() && model.relative_to_spread(tolerance) > 2e-7;
+    let stencil = if single { 4.3 } else { 7.4 };
     let data_term = if model.is_plain_denoising() {
         0.0
     } else {
         6.0 + model.operator.footprint(model.width).work
     };
-    200.0 + 15.0 * model.height as f64 + model.samples() as f64 * (7.0 + data_term)
+    200.0 + 15.0 * model.height as f64 + model.samples() as f64 * (stencil + data_term)
 }
 
 /// The peak memory of a solve by sweeps: the data, the iterate, the image and the lattice.

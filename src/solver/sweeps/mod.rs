@@ -117,7 +117,7 @@ impl<'a> Sweeps<'a> {
     }
 
     fn sweep(&mut self, sweeper: &mut Sweeper<'_>, monitor: &mut Monitor<'_, '_>) -> Pause {
-        let longest = (LONGEST_RUN / work(&self.model)).max(1.0) as usize;
+        let longest = (LONGEST_RUN / work(&self.model, monitor.tolerance)).max(1.0) as usize;
         let limit = self.plan.max_sweeps.min(self.handover.limit());
         loop {
             let count = (monitor.sweeps / CHECKS_PER_GROWTH).clamp(1, longest);

@@ -177,6 +177,11 @@ impl Smoothing<'_> {
         })
     }
 
+    /// The model with any valid α₁ and α₀.
+    pub fn placeholder(&self) -> Weights {
+        self.model(1.0, 1.0)
+    }
+
     fn model(&self, alpha1: f64, alpha0: f64) -> Weights {
         let mut weights = Weights::new(alpha1, alpha0).channels(self.channels());
         if let Some(tikhonov) = self.flags.tikhonov {
