@@ -116,7 +116,7 @@ impl<'a> Handover<'a> {
             return false;
         }
         let sweeps_to = |later: f64| age as f64 * ((excess / later).powf(order.recip()) - 1.0);
-        let later_handovers = [0.5 * excess, 0.1 * excess, reach]
+        let later_handovers = [0.5 * excess, 0.1 * excess, reach, LEAST_REACH]
             .into_iter()
             .filter(|later| (LEAST_REACH..excess).contains(later));
         let costs = later_handovers.map(|later| sweeps_to(later) + newton_from(later));
