@@ -85,7 +85,7 @@ impl Weights {
     }
 
     /// The weight ν of `½‖∇u‖²`. Any positive value makes u unique. The default is 0 for
-    /// denoising and a small positive value otherwise; `docs/models.md` lists them.
+    /// denoising and a small positive value otherwise; `docs/restoration.md` lists them.
     pub fn nu(self, nu: f64) -> Self {
         Self {
             nu: Some(nu),

@@ -115,7 +115,7 @@ macro_rules! setters {
 
 setters! {
     /// The bound on the residual, which is relative to ‖f‖. The default is 1e-4 for denoising,
-    /// and less where f has a large offset; `docs/models.md` has the other problems' defaults.
+    /// and less where f has a large offset; `docs/restoration.md` has the other problems' defaults.
     tolerance: f64,
     /// Which algorithm finishes the solve.
     method: Method,

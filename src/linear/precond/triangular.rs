@@ -49,6 +49,17 @@ impl<T: Stored, const B: usize> Part<T, B> {
         self.inverse_pivots.len()
     }
 
+    /// Makes room for these rows, and blocks of L and of U. Growing by steps would leave a trail of
+    /// freed memory half as large.
+    pub fn reserve(&mut self, rows: usize, blocks: [usize; 2]) {
+        for (factor, count) in [&mut self.lower, &mut self.upper].into_iter().zip(blocks) {
+            factor.ends.reserve_exact(rows);
+            factor.columns.reserve_exact(count);
+            factor.blocks.reserve_exact(count);
+        }
+        self.inverse_pivots.reserve_exact(rows);
+    }
+
     /// Removes every row and keeps the memory.
     pub fn clear(&mut self) {
         for rows in [&mut self.lower, &mut self.upper] {

@@ -38,6 +38,7 @@ pub fn analyse<T: Stored, const B: usize>(
 
     ends.insert(0, 0);
     ends.push(graph.rows());
+    drop((graph, adjacent));
     let zero = [[T::default(); B]; B];
     let parts = parallel::map(ends.len() - 1, |index| {
         let span = &ends[index..];
@@ -45,6 +46,10 @@ pub fn analyse<T: Stored, const B: usize>(
             first: span[0],
             ..Part::default()
         };
+        let blocks = |pattern: &sprs::CsMatI<u8, u32, usize>| {
+            pattern.indptr().index(span[1]) - pattern.indptr().index(span[0])
+        };
+        part.reserve(span[1] - span[0], [blocks(&lower), blocks(&upper)]);
         for row in span[0]..span[1] {
             for (pattern, rows) in [(&lower, &mut part.lower), (&upper, &mut part.upper)] {
                 let columns = &pattern.indices()[pattern.indptr().outer_inds_sz(row)];
