@@ -106,7 +106,7 @@ impl Model<'_> {
         );
         Program {
             quadratic,
-            linear: self.cold_start().x,
+            linear: self.back_projection().x,
             differences,
             adjoint,
             groups: self.groups(),

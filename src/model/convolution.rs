@@ -64,7 +64,7 @@ impl Convolution {
             Some("the kernel is empty".to_owned())
         } else if rows > height && columns > width {
             Some(format!(
-                "the kernel is {columns}×{rows}, larger than the {width}×{height} image; its size must fit in the image"
+                "the kernel is {columns}×{rows}, larger than the {width}×{height} image both ways; check that the two files are not swapped"
             ))
         } else if let Some(((row, column), value)) =
             kernel.indexed_iter().find(|entry| !entry.1.is_finite())

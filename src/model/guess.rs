@@ -4,8 +4,16 @@ use super::{Channel, Iterate, Model};
 use crate::parallel::{self, combine};
 
 impl Model<'_> {
-    /// The paper's start: u = Kᵀf, the rest 0.
+    /// The paper's start, which assumes that ‖K‖ is about 1 at most; else the first guess.
     pub fn cold_start(&self) -> Iterate {
+        match self.operator.norm_squared() <= 2.0 {
+            true => self.back_projection(),
+            false => self.first_guess(),
+        }
+    }
+
+    /// u = Kᵀf, the rest 0.
+    pub fn back_projection(&self) -> Iterate {
         self.start_with(|channel| self.adjoint_of(&channel.samples))
     }
 

@@ -203,6 +203,8 @@ impl Task {
             Self::Zoom => 1e-5,
             Self::Deblur | Self::Inpaint | Self::Restore => 1e-6,
         };
+        // res(u) falls like ‖K‖² and ‖f‖ only like ‖K‖, so a small K would pass unsolved.
+        let base = base * (2.0 * model.operator.norm_squared().sqrt()).min(1.0);
         let share = 3.0 * model.data_spread() / model.data_norm();
         if share < 1.0 {
             base * share.max(1e-6)
@@ -324,7 +326,7 @@ fn check_samples(data: &ArrayView3<'_, f64>, operator: &Operator) -> Result<()> 
     }
     if bad > 0 {
         return Err(Error::InvalidInput(format!(
-            "the image holds {bad} NaN or infinite sample(s), the first at row {}, column {} (counted from 0); inpaint fills pixels that are NaN or masked",
+            "the image holds {bad} NaN or infinite sample(s), the first at row {}, column {} (counted from 0); inpaint fills pixels that are NaN, and infinite ones that a mask marks",
             first / width,
             first % width
         )));

@@ -6,6 +6,10 @@ use crate::{LinearSolver, Result, memory};
 
 /// Below this many unknowns, single precision saves less than its Krylov iterations cost.
 const SMALL_SYSTEM: f64 = 1e4;
+/// With more iterations, `dissection` is well behind a factorization in double precision.
+const DISSECTION_PATIENCE: usize = 10;
+/// More fill takes memory, so it waits until the iterations have plainly got out of hand.
+const ILU_PATIENCE: usize = 250;
 /// The iterate, the best iterate and the vectors of a Newton step.
 const NEWTON_BYTES_PER_SAMPLE: f64 = 420.0;
 
@@ -14,8 +18,8 @@ pub struct SolverChoice {
     pub solver: LinearSolver,
     /// Why the solver is not the fastest one.
     pub remedy: Option<String>,
-    /// Whether it may move to double precision as soon as that is faster.
-    pub may_upgrade: bool,
+    /// The iterations of one solve beyond which a stronger preconditioner is faster.
+    pub patience: usize,
     /// The work of one step, in nanoseconds of one reference core.
     pub step_work: f64,
 }
@@ -66,7 +70,11 @@ impl SolverChoice {
                     choices[0]
                 )
             }),
-            may_upgrade: plan.linear_solver.is_none() && direct_fits,
+            patience: match plan.linear_solver.is_none() && direct_fits {
+                true => DISSECTION_PATIENCE,
+                false if solver.chooses_its_fill() => ILU_PATIENCE,
+                false => usize::MAX,
+            },
             step_work: solver.work(&size) + 70.0 * size.entries,
         })
     }

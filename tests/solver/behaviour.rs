@@ -306,3 +306,25 @@ fn an_interrupted_solve_resumes_and_a_finished_one_needs_no_work() {
         assert_eq!(again.image(), finished.image());
     }
 }
+
+#[test]
+fn scaling_the_operator_and_the_data_leaves_the_result() {
+    let image = noisy_scene(12, 12, 13);
+    let solve = |scale: f64, settings: &Settings| {
+        let (data, kernel) = (&image * scale, ndarray::array![[0.25, 0.5, 0.25]] * scale);
+        let alpha = 0.01 * scale * scale;
+        let problem = Problem::deblur(data.view(), kernel.view()).unwrap();
+        problem
+            .solve(&Weights::new(alpha, 2.0 * alpha).tikhonov(0.0), settings)
+            .unwrap()
+    };
+    let expected = solve(1.0, &newton("direct", 1e-9));
+    for (scale, settings) in [
+        (1e-6, Settings::default()),
+        (1e-3, Settings::default()),
+        (1e3, cold("ilu-bicgstab", 1e-6)),
+    ] {
+        let error = largest_difference(solve(scale, &settings).image(), expected.image());
+        assert!(error < 1e-3, "scale {scale}: error {error:e}");
+    }
+}

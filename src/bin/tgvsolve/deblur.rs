@@ -28,6 +28,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let kernel = match gaussian {
         Some(deviation) => gaussian_kernel(deviation)
             .map_err(|reason| Failure::Usage(format!("--kernel gaussian:{deviation}: {reason}")))?,
+        None if !args.kernel.exists() => {
+            return Err(Failure::Content(format!(
+                "--kernel {}: no such file; give a file, or a Gaussian as in gaussian:1.5",
+                args.kernel.display()
+            )));
+        }
         None => {
             let (kernel, warnings) = tgvsolve::io::read_kernel(&args.kernel)?;
             for warning in warnings {

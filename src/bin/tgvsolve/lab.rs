@@ -21,7 +21,7 @@ use table::Table;
 const REPORT_VERSION: u32 = 1;
 const AFTER_HELP: &str = "\
 Example:
-  tgvsolve denoise photo.png -o clean.png --warm-start 0 --tol 1e-6 --dump-systems systems --dump-step 1
+  tgvsolve denoise photo.png -o clean.png --warm-start 0 --dump-systems systems --dump-step 1
   tgvsolve lab systems --linear-solver ilu-bicgstab --linear-solver dissection-cg --plot lab.svg
 
 A solver that fails is a row of the table and leaves the exit code 0.";

@@ -74,7 +74,8 @@ fn read(mut source: Source, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
         }
         return Ok(kernel / sum);
     }
-    if (sum - 1.0).abs() > SUM_TOLERANCE {
+    // A kernel that sums to zero is refused when it is used.
+    if (sum - 1.0).abs() > SUM_TOLERANCE && sum != 0.0 {
         warnings.push(format!(
             "the kernel sums to {}, not 1, and is used as given; divide it by its sum to keep the brightness",
             sum as f32

@@ -52,7 +52,7 @@ fn solver(spec: &str, custom: Option<Kind>) -> Parsed<LinearSolver> {
     } else {
         let (preconditioner, krylov) = head
             .rsplit_once('-')
-            .ok_or(format!("unknown name; {KNOWN}"))?;
+            .ok_or(format!("unknown or incomplete name; {KNOWN}"))?;
         let krylov = match krylov {
             "bicgstab" => Krylov::BiCgStab,
             "cg" => Krylov::Cg,

@@ -90,6 +90,11 @@ impl LinearSolver {
         self.krylov == Krylov::Refinement
     }
 
+    /// Whether it is an ILU whose level the user left open.
+    pub(crate) fn chooses_its_fill(&self) -> bool {
+        matches!(self.kind, Kind::Ilu(IluOptions { level: None, .. }))
+    }
+
     pub(super) fn needs_symmetry(&self) -> bool {
         self.krylov == Krylov::Cg
     }

@@ -24,7 +24,7 @@ const LEVELLING: f64 = 0.8;
 /// Noise is everywhere: three times as many blocks raise its power by less than this factor.
 const UNIFORM: f64 = 1.4;
 /// Fewer blocks cannot tell correlated noise from the picture.
-const BLOCKS_FOR_CORRELATION: usize = 100;
+const BLOCKS_FOR_CORRELATION: usize = 300;
 /// Not a seed that a user would give to `add_noise`: a field must be independent of the noise.
 const SEED: u64 = 0x5eed_0f70_e9a0_be55;
 

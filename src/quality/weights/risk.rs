@@ -23,6 +23,10 @@ const STEP: f64 = 1.35;
 const MOST_STEPS: (i32, i32) = (6, 3);
 /// A step that gains less than this share of the noise's variance is the last.
 const LEAST_GAIN: f64 = 1e-3;
+/// A result with fewer degrees of freedom a sample is nearly affine. Its error is so small that
+/// gains below [`LEAST_GAIN`] are decibels, so the walk goes on up until the risk clearly rises.
+const NEARLY_AFFINE: f64 = 0.02;
+const MOST_AFFINE_STEPS: i32 = 7;
 
 pub struct Risk<'a> {
     mosaic: Mosaic,
@@ -37,6 +41,8 @@ pub struct Risk<'a> {
 struct Trial {
     /// For each sample, without the constant tr Σ.
     risk: f64,
+    /// The trace alone, likewise.
+    freedom: f64,
     solutions: [Solution<Ix3>; 2],
 }
 
@@ -84,7 +90,9 @@ impl<'a> Risk<'a> {
         } else {
             (-1, 0, above.risk, first)
         };
-        while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place) {
+        while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place)
+            && (direction < 0 || best.freedom >= NEARLY_AFFINE)
+        {
             let ahead = self.try_weight(weight((place + direction).into()), Some(&best))?;
             if ahead.risk > best.risk {
                 let shift = 0.5 * (behind - ahead.risk) / (behind + ahead.risk - 2.0 * best.risk);
@@ -94,6 +102,14 @@ impl<'a> Risk<'a> {
             if behind - best.risk < LEAST_GAIN {
                 break;
             }
+        }
+        let ceiling = best.risk + LEAST_GAIN;
+        while direction == 1 && place < MOST_AFFINE_STEPS && best.freedom < NEARLY_AFFINE {
+            best = self.try_weight(weight((place + 1).into()), Some(&best))?;
+            if best.risk > ceiling {
+                break;
+            }
+            place += 1;
         }
         Ok(weight(place.into()))
     }
@@ -115,19 +131,21 @@ impl<'a> Risk<'a> {
         };
         let (plain, nudged) = rayon::join(|| solve(0), || solve(1));
         let solutions = [plain?, nudged?];
-        let (mut sum, mut count) = (0.0, 0.0);
+        let (mut misfit, mut trace, mut count) = (0.0, 0.0, 0.0);
         Zip::indexed(&self.mosaic.image)
             .and(&self.probe)
             .and(solutions[0].image())
             .and(solutions[1].image())
             .for_each(|(y, x, _), f, b, u, moved| {
                 if self.mosaic.is_scored[(y, x)] {
-                    sum += (u - f).powi(2) + 2.0 * b * (moved - u) / NUDGE;
+                    misfit += (u - f).powi(2);
+                    trace += b * (moved - u) / NUDGE;
                     count += 1.0;
                 }
             });
         Ok(Trial {
-            risk: sum / count,
+            risk: (misfit + 2.0 * trace) / count,
+            freedom: trace / count,
             solutions,
         })
     }

@@ -10,13 +10,11 @@ use crate::{Error, Result};
 
 /// A solve that misses its tolerance still gives a Newton direction below this relative residual.
 const USABLE_RESIDUAL: f64 = 0.5;
-/// With more iterations than this, `dissection` is well behind a factorization in double precision.
-const SLOW_ITERATIONS: usize = 10;
 
 pub struct Direction {
     backend: Backend,
     direct: bool,
-    may_upgrade: bool,
+    patience: usize,
     pub increment: Vec<f64>,
     /// The Krylov iterations since the caller last took them.
     pub iterations: usize,
@@ -34,7 +32,7 @@ impl Direction {
         Ok(Self {
             backend: Backend::new(&choice.solver, matrix, memory_limit)?,
             direct: choice.solver.is_direct(),
-            may_upgrade: choice.may_upgrade,
+            patience: choice.patience,
             increment: vec![0.0; matrix.size()],
             iterations: 0,
             reported_shift: 0.0,
@@ -68,8 +66,7 @@ impl Direction {
                     );
                     self.iterations += if self.direct { 0 } else { outcome.iterations };
                     if outcome.status == LinearStatus::Converged
-                        && outcome.iterations > SLOW_ITERATIONS
-                        && std::mem::take(&mut self.may_upgrade)
+                        && outcome.iterations > self.patience
                     {
                         let remedy = self.backend.strengthen();
                         monitor.remedies.extend(remedy.map(|remedy| {

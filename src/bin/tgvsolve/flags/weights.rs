@@ -123,6 +123,9 @@ impl Smoothing<'_> {
     }
 
     pub fn doubt(&self, picture: &Picture) -> Option<String> {
+        if picture.quantum().is_some_and(|quantum| quantum < 1e-15) {
+            return Some("64-bit integers are divided by their type's maximum, which leaves ordinary values almost black; save the data as 8 or 16-bit integers, or as floats".into());
+        }
         doubt_about_noise(self.flags.noise?, picture)
     }
 

@@ -99,7 +99,12 @@ fn check_memory(
         let side = (0.8 * (height * width) as f64 * limit as f64 / (held + solve))
             .sqrt()
             .floor();
-        format!("restore crops of up to {side}×{side} pixels, or allow more with --max-memory")
+        match side >= 2.0 {
+            true => format!(
+                "restore crops of up to {side}×{side} pixels, or allow more with --max-memory"
+            ),
+            false => "ask for a smaller result, or allow more with --max-memory".into(),
+        }
     };
     memory::require(held + solve, limit, &advice)?;
     Ok(limit - held as u64)

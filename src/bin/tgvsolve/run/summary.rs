@@ -113,7 +113,9 @@ fn way_out(status: Status) -> &'static str {
         Status::IterationLimit => " (raise --max-sweeps or --max-newton-steps)",
         Status::TimeLimit => " (raise --time-limit)",
         Status::Stalled => " (give a larger --tol)",
-        Status::NumericalFailure => " (give a larger --tol, or try --linear-solver direct)",
+        Status::NumericalFailure => {
+            " (give a larger --tol or less extreme weights, or try another --linear-solver)"
+        }
         _ => "",
     }
 }

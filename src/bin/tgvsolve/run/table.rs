@@ -57,7 +57,7 @@ impl<'a> Table<'a> {
                 .as_ref()
                 .map_or(String::new(), |name| format!(" by {name}"));
             self.lines.push(format!(
-                "{} sweeps, {} Newton steps{solver}; objective {:.9e}, gap {}",
+                "{} sweeps, {} Newton step(s){solver}; objective {:.9e}, gap {}",
                 report.sweeps,
                 report.newton_steps,
                 report.objective,

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 const SPARSEST_BLOCKS: f64 = 0.2;
 const DEFAULT_LEVEL: usize = 2;
 /// `strengthen` stops at this level: beyond it a complete factorization is cheaper.
-const HIGHEST_REMEDY_LEVEL: usize = 32;
+const HIGHEST_REMEDY_LEVEL: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct IluOptions {
