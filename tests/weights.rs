@@ -125,8 +125,30 @@ fn the_weight_is_near_the_best() {
     for level in [0.02, 0.05, 0.2] {
         assert!(loss(&noisy(&clean, level), &clean) < 0.15, "noise {level}");
     }
-    let ramp = Array2::from_shape_fn((96, 96), |(_, x)| x as f64 / 96.0);
-    assert!(decibels(&denoise(&noisy(&ramp, 0.1)), &ramp) > 35.0);
+}
+
+#[test]
+fn a_ramp_gets_a_heavy_weight_and_a_faint_step_in_it_does_not() {
+    for side in [64, 128] {
+        let ramp = Array2::from_shape_fn((side, side), |(y, x)| {
+            (3 * x + y) as f64 / (6 * side) as f64
+        });
+        assert!(
+            decibels(&denoise(&noisy(&ramp, 0.1)), &ramp) > 48.0,
+            "{side}"
+        );
+        let step =
+            Array2::from_shape_fn((side, side), |(y, _)| if 2 * y < side { 0.0 } else { 0.15 });
+        assert!(choose(&noisy(&(ramp + step), 0.1)).alpha1 < 0.2, "{side}");
+    }
+}
+
+#[test]
+fn small_busy_pictures_do_not_pass_for_correlated_noise() {
+    let clean = Array2::from_shape_fn((64, 64), |(y, x)| {
+        0.5 + 0.05 * ((x * x + 3 * y * y) as f64 / 150.0).sin()
+    });
+    assert_near(choose(&noisy(&clean, 0.05)).noise, 0.05, 0.25);
 }
 
 #[test]

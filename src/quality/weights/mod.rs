@@ -1,5 +1,6 @@
 //! The choice of α₁ and α₀ from the data. `docs/weights.md` describes the method.
 
+mod affine;
 mod mosaic;
 mod risk;
 mod rule;
@@ -15,6 +16,8 @@ use risk::Risk;
 
 /// α₀ over α₁.
 const BEND_RATIO: f64 = 2.0;
+/// The weight for a plane, over the first guess. More would gain little and take longer.
+const PLANE_FACTOR: f64 = 8.0;
 /// On fewer pixels the risk estimate scatters more than the formula errs.
 const FEWEST_PIXELS_FOR_RISK: usize = 32 * 32;
 /// Noise outside this range of shares of the image's extent leaves the risk nothing to tell: the
@@ -183,7 +186,12 @@ impl AutoWeights {
         } else {
             0.0
         };
-        Ok((noise, least.max(noise * risk.minimise(guess / noise)?)))
+        let mut alpha1 = noise * risk.minimise(guess / noise)?;
+        // Fine texture would pass the test for a plane, but it keeps the weight below the guess.
+        if alpha1 > guess && affine::is_plane(&samples, noise) {
+            alpha1 = alpha1.max(PLANE_FACTOR * guess);
+        }
+        Ok((noise, least.max(alpha1)))
     }
 }
 

@@ -1,0 +1,41 @@
+//! Whether an image is one plane under its noise, as a ramp or a flat-field frame is.
+//!
+//! The risk estimate cannot tell: the seams of its mosaic are edges, which a large weight blurs.
+
+use ndarray::{Array2, Axis};
+
+use crate::quality::samples::Samples;
+
+const TILE: usize = 16;
+/// With fewer tiles, the test would let much detail pass.
+const FEWEST_TILES: usize = 30;
+
+/// Tests whether the means of tiles stray from their best plane no further than white noise of
+/// this standard deviation would make them.
+pub fn is_plane(samples: &Samples<'_>, noise: f64) -> bool {
+    let shape = (samples.height / TILE, samples.width / TILE);
+    let tiles = (shape.0 * shape.1) as f64;
+    // The mean of that many squares has a relative standard deviation of √(2/tiles).
+    let allowed = (1.1 + 3.0 * (2.0 / tiles).sqrt()) * (noise / TILE as f64).powi(2);
+    let fits = |channel: usize| {
+        let mut means = Array2::from_shape_fn(shape, |(row, column)| {
+            let sample =
+                |k: usize| samples.at(row * TILE + k / TILE, column * TILE + k % TILE, channel);
+            (0..TILE * TILE).map(sample).sum::<f64>() / (TILE * TILE) as f64
+        });
+        // A constant and the two centred coordinates are orthogonal, so each is removed by itself.
+        let centred = |axis: Axis| {
+            let middle = 0.5 * (means.len_of(axis) - 1) as f64;
+            Array2::from_shape_fn(shape, |(row, column)| {
+                [row, column][axis.index()] as f64 - middle
+            })
+        };
+        for direction in [Array2::ones(shape), centred(Axis(0)), centred(Axis(1))] {
+            let length = direction.pow2().sum().max(f64::MIN_POSITIVE);
+            let share = (&means * &direction).sum() / length;
+            means.scaled_add(-share, &direction);
+        }
+        means.pow2().sum() <= allowed * tiles
+    };
+    shape.0 * shape.1 >= FEWEST_TILES && (0..samples.channels()).all(fits)
+}
