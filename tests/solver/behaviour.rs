@@ -322,7 +322,7 @@ fn scaling_the_operator_and_the_data_leaves_the_result() {
     for (scale, settings) in [
         (1e-6, Settings::default()),
         (1e-3, Settings::default()),
-        (1e3, cold("ilu-bicgstab", 1e-6)),
+        (1e3, cold("ilu-bicgstab", 1e-8)),
     ] {
         let error = largest_difference(solve(scale, &settings).image(), expected.image());
         assert!(error < 1e-3, "scale {scale}: error {error:e}");
