@@ -32,7 +32,7 @@ use std::path::Path;
 /// A value, or why a file's content is refused. [`format_error`] adds the file's name.
 type Parsed<T> = Result<T, String>;
 
-fn format_error(path: &Path, reason: impl AsRef<str>) -> Error {
+pub(crate) fn format_error(path: &Path, reason: impl AsRef<str>) -> Error {
     // A reason may quote a decoder or the file itself, and must stay one printable line.
     let reason = reason.as_ref().replace(char::is_control, " ");
     Error::Format {
@@ -41,7 +41,7 @@ fn format_error(path: &Path, reason: impl AsRef<str>) -> Error {
     }
 }
 
-fn io_error(path: &Path, source: std::io::Error) -> Error {
+pub(crate) fn io_error(path: &Path, source: std::io::Error) -> Error {
     Error::Io {
         path: path.to_owned(),
         source,

@@ -2,6 +2,7 @@
 
 use super::source::{Source, Stream};
 use super::{Parsed, damaged, format_error, npy, write_atomically};
+use crate::model::MOST_SAMPLES;
 use crate::{Result, State, memory};
 use ndarray::{ArrayD, arr0};
 use std::io::{self, Read};
@@ -15,8 +16,6 @@ const VERSION: f64 = 1.0;
 const VARIABLES: [(&str, &[usize]); 4] = [("u", &[]), ("w", &[2]), ("lam", &[2]), ("mu", &[3])];
 /// Eight numbers a sample, once as the file's arrays and once in the solver's order.
 const READING_BYTES: f64 = 128.0;
-/// The solver counts the five multipliers of each sample in 32 bits.
-const MOST_SAMPLES: f64 = u32::MAX as f64 / 5.0;
 
 impl State {
     /// Writes an `.npz` file that `numpy.load` reads. `docs/formats.md` describes its arrays.
@@ -136,7 +135,7 @@ impl Archive {
                 )));
             }
         }
-        if image.iter().map(|&axis| axis as f64).product::<f64>() > MOST_SAMPLES {
+        if image.iter().map(|&axis| axis as f64).product::<f64>() > MOST_SAMPLES as f64 {
             return Err(damaged(format!(
                 "u has the shape {image:?}, more samples than a solve can have"
             )));

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Origin;
-use super::files::{io_error, matrix_files, rhs_path};
-use crate::io::check_writable;
+use super::files::{matrix_files, rhs_path};
 use crate::io::matrix_market::{write_matrix, write_vector};
+use crate::io::{check_writable, io_error};
 use crate::{Error, NewtonSystem, Result};
 
 /// A sign, 17 digits, a point and a short exponent, then the end of the line.
@@ -59,7 +59,7 @@ impl Dump {
         }
         std::fs::create_dir_all(folder).map_err(|error| {
             let reason = format!("cannot make this folder ({}); choose another", error.kind());
-            io_error(folder)(std::io::Error::new(error.kind(), reason))
+            io_error(folder, std::io::Error::new(error.kind(), reason))
         })?;
         let dump = Self {
             folder: folder.to_owned(),
@@ -70,7 +70,7 @@ impl Dump {
         if let Some(path) = files.iter().find(|file| dump.could_write(file)) {
             let reason = "this is from an earlier dump; remove its files or choose another folder";
             let error = std::io::Error::new(std::io::ErrorKind::AlreadyExists, reason);
-            return Err(io_error(path)(error));
+            return Err(io_error(path, error));
         }
         check_writable(rhs_path(dump.next_path()))?;
         Ok(dump)

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::io::{format_error, io_error};
 
 /// The matrix files among `paths`, where a folder stands for its `.mtx` files in order of name.
 ///
@@ -15,17 +16,20 @@ use crate::{Error, Result};
 pub fn find_systems(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        if !path.metadata().map_err(io_error(path))?.is_dir() {
+        if !path
+            .metadata()
+            .map_err(|error| io_error(path, error))?
+            .is_dir()
+        {
             files.push(path.to_owned());
             continue;
         }
         let found = matrix_files(path)?;
         if found.is_empty() {
-            return Err(Error::Format {
-                path: path.to_owned(),
-                reason: "this folder holds no .mtx file; name a matrix, or dump systems into it"
-                    .into(),
-            });
+            return Err(format_error(
+                path,
+                "this folder holds no .mtx file; name a matrix, or dump systems into it",
+            ));
         }
         files.extend(found);
     }
@@ -37,8 +41,8 @@ pub fn find_systems(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
 /// The `.mtx` files of a folder, sorted.
 pub(super) fn matrix_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for entry in folder.read_dir().map_err(io_error(folder))? {
-        let path = entry.map_err(io_error(folder))?.path();
+    for entry in folder.read_dir().map_err(|error| io_error(folder, error))? {
+        let path = entry.map_err(|error| io_error(folder, error))?.path();
         let extension = path.extension().unwrap_or_default();
         if extension.eq_ignore_ascii_case("mtx") && !path.is_dir() {
             files.push(path);
@@ -58,11 +62,4 @@ pub fn rhs_path(path: impl AsRef<Path>) -> PathBuf {
         name.push(extension);
     }
     path.with_file_name(name)
-}
-
-pub(super) fn io_error(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    |source| Error::Io {
-        path: path.to_owned(),
-        source,
-    }
 }

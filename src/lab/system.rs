@@ -6,7 +6,7 @@ use std::path::Path;
 use super::Origin;
 use super::files::rhs_path;
 use crate::io::matrix_market::read_comments;
-use crate::io::{read_matrix, read_vector};
+use crate::io::{format_error, read_matrix, read_vector};
 use crate::linear::Matrix;
 use crate::{Error, NewtonSystem, Result};
 
@@ -143,8 +143,5 @@ fn check_rhs(rhs: &[f64], rows: usize) -> Result<(), String> {
 
 /// Adds a file's name to a reason.
 fn blame<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
-    |reason| Error::Format {
-        path: path.to_owned(),
-        reason: reason.to_string(),
-    }
+    |reason| format_error(path, reason.to_string())
 }

@@ -28,7 +28,7 @@ pub use data_term::DataTerm;
 pub use groups::{Group, Groups, Radii, length, project, shrink};
 pub use iterate::Iterate;
 pub use operator::Operator;
-pub use problem::{Channel, Observation, Problem, Task};
+pub use problem::{Channel, LARGEST_MAGNITUDE, MOST_SAMPLES, Observation, Problem, Task};
 pub use state::State;
 pub use stencil::Stencil;
 pub use weights::{Channels, Weights};

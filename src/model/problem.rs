@@ -10,7 +10,7 @@ use crate::{Error, Result, memory, parallel};
 /// Squares of samples and weights, times σ², must stay within `f64`.
 pub const LARGEST_MAGNITUDE: f64 = 1e60;
 /// Unknowns and the rows of B are counted in 32 bits.
-const MOST_SAMPLES: usize = u32::MAX as usize / 5;
+pub const MOST_SAMPLES: usize = u32::MAX as usize / 5;
 
 /// An image to restore, and how it was degraded.
 ///

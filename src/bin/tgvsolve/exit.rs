@@ -77,6 +77,10 @@ impl Failure {
     /// Prints the one line.
     pub fn announce(&self) -> Exit {
         console::say(format_args!("error: {self}"));
+        self.exit()
+    }
+
+    pub fn exit(&self) -> Exit {
         match self {
             Self::Usage(_) => Exit::Usage,
             _ => Exit::Error,

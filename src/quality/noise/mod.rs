@@ -12,6 +12,7 @@ use ndarray::{Array, ArrayView, Dimension};
 pub use spectrum::Spectrum;
 
 use super::samples::Samples;
+use crate::model::LARGEST_MAGNITUDE;
 use crate::random::standard_normal;
 use crate::{Error, Problem, Result};
 
@@ -64,11 +65,11 @@ pub fn add_noise<D: Dimension>(
 }
 
 pub fn check_size(name: &str, value: f64) -> Result<()> {
-    if (0.0..=1e60).contains(&value) {
+    if (0.0..=LARGEST_MAGNITUDE).contains(&value) {
         return Ok(());
     }
     Err(Error::InvalidSetting(format!(
-        "{name} is {value:?}; it must be a number from 0 to 1e60"
+        "{name} is {value:?}; it must be a number from 0 to {LARGEST_MAGNITUDE:e}"
     )))
 }
 

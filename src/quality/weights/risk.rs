@@ -8,7 +8,7 @@ use ndarray::{Array3, Ix3, Zip};
 use super::BEND_RATIO;
 use super::mosaic::{Mosaic, PATCH};
 use crate::quality::noise::Spectrum;
-use crate::{Method, Problem, Result, Session, Settings, Solution, Weights};
+use crate::{Method, Problem, Result, Session, Settings, Solution, Weights, parallel};
 
 /// ε, in units of the noise: small beside it, and large beside the error of a short solve.
 const NUDGE: f64 = 0.2;
@@ -129,7 +129,7 @@ impl<'a> Risk<'a> {
                 None => session.solve(),
             }
         };
-        let (plain, nudged) = rayon::join(|| solve(0), || solve(1));
+        let (plain, nudged) = parallel::join(|| solve(0), || solve(1));
         let solutions = [plain?, nudged?];
         let (mut misfit, mut trace, mut count) = (0.0, 0.0, 0.0);
         Zip::indexed(&self.mosaic.image)

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::linear::{Backend, LinearStatus, Matrix};
+use crate::linear::{Backend, LinearStatus, Matrix, Outcome};
 use crate::solver::Status;
 use crate::solver::choice::SolverChoice;
 use crate::solver::monitor::Monitor;
@@ -51,28 +51,7 @@ impl Direction {
         loop {
             let (status, residual) = match self.backend.prepare(matrix) {
                 Ok(()) => {
-                    self.report_set_up(sigma, monitor);
-                    let mut observer = |_| {
-                        monitor
-                            .poll()
-                            .map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
-                    };
-                    let outcome = self.backend.solve(
-                        matrix,
-                        rhs,
-                        &mut self.increment,
-                        tolerance,
-                        &mut observer,
-                    );
-                    self.iterations += if self.direct { 0 } else { outcome.iterations };
-                    if outcome.status == LinearStatus::Converged
-                        && outcome.iterations > self.patience
-                    {
-                        let remedy = self.backend.strengthen();
-                        monitor.remedies.extend(remedy.map(|remedy| {
-                            format!("{remedy}, which is faster from sigma {sigma:.3e} on")
-                        }));
-                    }
+                    let outcome = self.solve(matrix, rhs, tolerance, sigma, monitor);
                     (outcome.status, outcome.residual)
                 }
                 Err(Error::Factorization(_)) => (LinearStatus::SetupFailed, 1.0),
@@ -106,6 +85,36 @@ impl Direction {
                 });
             }
         }
+    }
+
+    /// One solve with the prepared back end, which is strengthened for the next if it was slow.
+    fn solve(
+        &mut self,
+        matrix: &Matrix,
+        rhs: &[f64],
+        tolerance: f64,
+        sigma: f64,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Outcome {
+        self.report_set_up(sigma, monitor);
+        let mut observer = |_| {
+            monitor
+                .poll()
+                .map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        };
+        let outcome =
+            self.backend
+                .solve(matrix, rhs, &mut self.increment, tolerance, &mut observer);
+        self.iterations += if self.direct { 0 } else { outcome.iterations };
+        if outcome.status == LinearStatus::Converged
+            && outcome.iterations > self.patience
+            && let Some(remedy) = self.backend.strengthen()
+        {
+            monitor.remedy(format!(
+                "{remedy}, which is faster from sigma {sigma:.3e} on"
+            ));
+        }
+        outcome
     }
 
     fn report_set_up(&mut self, sigma: f64, monitor: &mut Monitor<'_, '_>) {

@@ -7,7 +7,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use ndarray::{Array2, IxDyn};
 use tgvsolve::io::Picture;
 use tgvsolve::quality::AutoWeights;
-use tgvsolve::{Channels, Problem, Settings, Weights};
+use tgvsolve::{Channels, Problem, Session, Settings, Weights};
 
 use super::one_of;
 use super::values::{self, NumberOrFile};
@@ -139,6 +139,9 @@ impl Smoothing<'_> {
         if self.alpha1.is_some() {
             return Ok(None);
         }
+        // Choosing takes time, which a solve that cannot fit in memory should not wait for.
+        let base = self.model(1.0, 1.0);
+        Session::new(problem, &base, settings).check()?;
         let mut auto = AutoWeights::default();
         if let Some(noise) = self.flags.noise {
             auto = auto.noise(noise);
@@ -149,7 +152,7 @@ impl Smoothing<'_> {
         if let Some((quantum, (low, high))) = picture.quantum().zip(picture.range()) {
             auto = auto.quantum(quantum).range(low, high);
         }
-        let choice = auto.choose(problem, &self.model(0.0, 0.0), settings)?;
+        let choice = auto.choose(problem, &base, settings)?;
         let alpha0 = self.alpha0.is_none().then_some(choice.alpha0);
         Ok(Some(Chosen {
             noise: choice.noise,
@@ -178,11 +181,6 @@ impl Smoothing<'_> {
             (Some(Alpha::Map(map)), None) => weights.alpha0_map((2.0 * map.values()?).view()),
             _ => weights,
         })
-    }
-
-    /// The model with any valid α₁ and α₀.
-    pub fn placeholder(&self) -> Weights {
-        self.model(1.0, 1.0)
     }
 
     fn model(&self, alpha1: f64, alpha0: f64) -> Weights {

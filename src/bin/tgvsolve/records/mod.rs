@@ -53,8 +53,7 @@ impl Outcome {
             Self::Written { pages, .. } => status(pages).into(),
             Self::Skipped => Exit::Success,
             Self::NotStarted => Exit::Interrupted,
-            Self::Failed(Failure::Usage(_)) => Exit::Usage,
-            Self::Failed(_) => Exit::Error,
+            Self::Failed(failure) => failure.exit(),
         }
     }
 }

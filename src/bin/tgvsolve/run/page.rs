@@ -69,8 +69,6 @@ impl<'a> PageSolver<'a> {
         let mut recorder = flags
             .dump
             .recorder(&self.job.input, page, &name, flags.quiet)?;
-        // Choosing weights takes time, which a solve that cannot fit in memory should not wait for.
-        Session::new(&problem, &smoothing.placeholder(), &self.settings()).check()?;
         // After a stop, the remaining pages get only their first guess, which needs no good weights.
         if self.chosen.is_none() || !self.must_stop() {
             self.chosen = smoothing.choose(&problem, picture, &self.settings())?;
