@@ -40,6 +40,7 @@
 //! With `default-features = false` the library still reads `.npy`, `.npz` and Matrix Market files.
 
 mod error;
+mod image;
 pub mod io;
 pub mod lab;
 pub mod linear;
@@ -54,6 +55,7 @@ mod solver;
 mod sparse;
 
 pub use error::{Error, Result};
+pub use image::{Colour, Image, Levels, Sample};
 pub use linear::LinearSolver;
 pub use model::{Channels, Problem, State, Weights, gaussian_kernel};
 pub use solver::{

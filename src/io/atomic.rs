@@ -1,6 +1,6 @@
 //! Writing a file so that a kill or a full disk leaves the old one whole.
 
-use super::io_error;
+use super::reason::io_error;
 use crate::Result;
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind};

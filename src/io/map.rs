@@ -1,10 +1,9 @@
 //! Weight maps.
 
-use super::format_error;
-use super::picture::read_grey;
-use super::source::Source;
+use super::picture::{PictureFile, read_grey};
+use super::reason::format_error;
 use crate::Result;
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 use std::path::Path;
 
 /// Reads a weight for each pixel from a grey picture or a `.npy` array, and returns the map with
@@ -28,8 +27,8 @@ use std::path::Path;
 pub fn read_map(path: impl AsRef<Path>) -> Result<(Array2<f64>, Vec<String>)> {
     let path = path.as_ref();
     let mut warnings = Vec::new();
-    let map = read_grey(Source::open(path)?, &mut warnings)
-        .map_err(|reason| format_error(path, reason))?;
+    let file = PictureFile::open(path)?.one_page()?;
+    let map = read_grey(file, path, &mut warnings)?.index_axis_move(Axis(0), 0);
     let fault = map
         .indexed_iter()
         .find(|(_, weight)| !(0.0..f64::INFINITY).contains(*weight));

@@ -12,59 +12,22 @@ pub(crate) mod matrix_market;
 pub(crate) mod npy;
 #[cfg(feature = "pictures")]
 mod picture;
+mod reason;
 mod signature;
 mod source;
 mod state;
 mod text;
 
 pub use atomic::{check_writable, write_atomically};
-pub use kernel::read_kernel;
+/// The crate whose pictures convert from and to an [`Image`](crate::Image).
+#[cfg(feature = "pictures")]
+pub use image;
+pub use kernel::{read_kernel, read_volume_kernel};
 #[cfg(feature = "pictures")]
 pub use map::read_map;
 pub use matrix_market::{read_matrix, read_vector};
 pub use npy::{read_array, write_array};
 #[cfg(feature = "pictures")]
-pub use picture::Picture;
+pub use picture::{Picture, PictureFile, Split};
 
-use crate::Error;
-use std::path::Path;
-
-/// A value, or why a file's content is refused. [`format_error`] adds the file's name.
-type Parsed<T> = Result<T, String>;
-
-pub(crate) fn format_error(path: &Path, reason: impl AsRef<str>) -> Error {
-    // A reason may quote a decoder or the file itself, and must stay one printable line.
-    let reason = reason.as_ref().replace(char::is_control, " ");
-    Error::Format {
-        path: path.to_owned(),
-        reason: reason.trim_end().to_owned(),
-    }
-}
-
-pub(crate) fn io_error(path: &Path, source: std::io::Error) -> Error {
-    Error::Io {
-        path: path.to_owned(),
-        source,
-    }
-}
-
-/// The reason for refusing a file that breaks the rules of its format.
-fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("the file is truncated or damaged ({cause}); copy or export it again")
-}
-
-/// An empty vector with room for `count` items, where `Vec::with_capacity` would abort.
-fn reserve<T>(count: usize) -> Parsed<Vec<T>> {
-    let mut items = Vec::new();
-    items
-        .try_reserve_exact(count)
-        .map_err(|_| out_of_memory(count.saturating_mul(size_of::<T>())))?;
-    Ok(items)
-}
-
-fn out_of_memory(bytes: usize) -> String {
-    let megabytes = bytes.div_ceil(1_000_000);
-    format!(
-        "its header asks for {megabytes} MB, more memory than is available; use a smaller file or allow more memory"
-    )
-}
+pub(crate) use reason::{format_error, io_error};

@@ -3,11 +3,12 @@
 //! `ndarray-npy` allocates whatever length a header claims, has no float16, and wants the element
 //! type at compile time. The header has three fixed keys, so it is read here.
 
+use super::atomic::write_atomically;
 use super::encoding::{Encoding, Kind};
+use super::reason::{Parsed, damaged, format_error, reserve};
 use super::signature::NPY_MAGIC;
 use super::source::{Source, check_length};
 use super::text::quote;
-use super::{Parsed, damaged, format_error, reserve, write_atomically};
 use crate::Result;
 use ndarray::{ArrayD, ArrayViewD, IxDyn, ShapeBuilder};
 use std::io::{self, Read, Write};

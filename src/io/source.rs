@@ -1,6 +1,6 @@
 //! An input file of known length, against which the claims of a header are checked.
 
-use super::{format_error, io_error};
+use super::reason::{Parsed, damaged, format_error, io_error, reserve};
 use crate::Result;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
@@ -9,9 +9,9 @@ use std::path::Path;
 /// How much of a file's start is at hand for telling its format.
 const HEAD_BYTES: u64 = 512;
 
-pub(super) trait Stream: BufRead + Seek {}
+pub(super) trait Stream: BufRead + Seek + Send {}
 
-impl<T: BufRead + Seek> Stream for T {}
+impl<T: BufRead + Seek + Send> Stream for T {}
 
 /// A file that is open at its start and not empty.
 pub(super) struct Source {
@@ -70,33 +70,33 @@ impl Source {
     }
 
     /// The `count` bytes at `offset`. Nothing is allocated for bytes that the file does not have.
-    pub fn bytes_at(&mut self, offset: u64, count: u64) -> super::Parsed<Vec<u8>> {
+    pub fn bytes_at(&mut self, offset: u64, count: u64) -> Parsed<Vec<u8>> {
         self.check_holds(offset, count)?;
-        let mut bytes = super::reserve(usize::try_from(count).unwrap_or(usize::MAX))?;
+        let mut bytes = reserve(usize::try_from(count).unwrap_or(usize::MAX))?;
         self.stream
             .seek(io::SeekFrom::Start(offset))
-            .map_err(super::damaged)?;
+            .map_err(damaged)?;
         let read = self
             .stream
             .by_ref()
             .take(count)
             .read_to_end(&mut bytes)
-            .map_err(super::damaged)?;
+            .map_err(damaged)?;
         if read as u64 == count {
             Ok(bytes)
         } else {
-            Err(super::damaged("it shrank while being read"))
+            Err(damaged("it shrank while being read"))
         }
     }
 
-    pub fn check_holds(&self, offset: u64, count: u64) -> super::Parsed<()> {
+    pub fn check_holds(&self, offset: u64, count: u64) -> Parsed<()> {
         check_length(self.length, offset.saturating_add(count))
     }
 }
 
-pub(super) fn check_length(length: u64, needed: u64) -> super::Parsed<()> {
+pub(super) fn check_length(length: u64, needed: u64) -> Parsed<()> {
     if needed > length {
-        return Err(super::damaged(format!(
+        return Err(damaged(format!(
             "it has {length} bytes where its header needs {needed}"
         )));
     }

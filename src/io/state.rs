@@ -1,7 +1,9 @@
 //! Saved states: NumPy `.npz` archives of `version`, `u`, `w`, `lam` and `mu`.
 
+use super::atomic::write_atomically;
+use super::npy;
+use super::reason::{Parsed, damaged, format_error};
 use super::source::{Source, Stream};
-use super::{Parsed, damaged, format_error, npy, write_atomically};
 use crate::model::MOST_SAMPLES;
 use crate::{Result, State, memory};
 use ndarray::{ArrayD, arr0};

@@ -1,7 +1,7 @@
 //! Text as editors and spreadsheets save it: byte-order marks, UTF-16, any line ending.
 
+use super::reason::{Parsed, damaged};
 use super::source::Source;
-use super::{Parsed, damaged};
 use std::io::{self, BufRead, Cursor};
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";

@@ -2,14 +2,22 @@
 
 mod table;
 
+use super::npy;
+use super::reason::{Parsed, damaged, format_error};
 use super::signature::Signature;
 use super::source::Source;
 use super::text::Lines;
-use super::{Parsed, format_error, npy};
 use crate::Result;
-use ndarray::{Array2, ArrayD};
+use ndarray::{Array2, Array3, ArrayD, Axis};
 use std::path::Path;
 
+/// A larger picture is no kernel but a mistake, and is refused before it is decoded. This is room
+/// for a point spread function of 512 × 512 × 256 voxels.
+#[cfg(feature = "pictures")]
+const MAX_VOXELS: usize = 1 << 26;
+/// The same for a plane: 4096 × 4096 pixels.
+#[cfg(feature = "pictures")]
+const MAX_PIXELS: usize = 1 << 24;
 /// A sum this close to 1 is 1, up to single precision or six printed digits.
 const SUM_TOLERANCE: f64 = 1e-5;
 
@@ -38,27 +46,74 @@ const SUM_TOLERANCE: f64 = 1e-5;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_kernel(path: impl AsRef<Path>) -> Result<(Array2<f64>, Vec<String>)> {
-    let path = path.as_ref();
-    let mut warnings = Vec::new();
-    let kernel =
-        read(Source::open(path)?, &mut warnings).map_err(|reason| format_error(path, reason))?;
-    Ok((kernel, warnings))
+    let (kernel, warnings) = read(path.as_ref(), false)?;
+    Ok((kernel.index_axis_move(Axis(0), 0), warnings))
 }
 
-fn read(mut source: Source, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
+/// Reads the blur kernel (Z, H, W) of a volume, as [`read_kernel`] reads that of a page.
+///
+/// The pages of a picture are z, and so is the first of an array's three axes. A kernel of one
+/// plane has a depth of 1.
+///
+/// # Errors
+///
+/// Those of [`read_kernel`].
+pub fn read_volume_kernel(path: impl AsRef<Path>) -> Result<(Array3<f64>, Vec<String>)> {
+    read(path.as_ref(), true)
+}
+
+fn read(path: &Path, is_volume: bool) -> Result<(Array3<f64>, Vec<String>)> {
+    let (mut source, mut warnings) = (Source::open(path)?, Vec::new());
     let signature = Signature::of(&source.head);
     let kernel = match signature {
-        None => table::read(Lines::new(source)?, warnings)?,
-        Some(Signature::Npy) => from_array(&npy::read(&mut source.stream, source.length)?)?,
-        #[cfg(feature = "pictures")]
-        Some(_) => super::picture::read_grey(source, warnings)?,
-        #[cfg(not(feature = "pictures"))]
-        Some(_) => {
-            return Err(
-                "pictures need the `pictures` feature; give the kernel as text or .npy".into(),
-            );
-        }
+        None => Lines::new(source)
+            .and_then(|lines| table::read(lines, &mut warnings))
+            .map(|table| table.insert_axis(Axis(0))),
+        Some(Signature::Npy) => npy::read(&mut source.stream, source.length)
+            .and_then(|array| from_array(&array, is_volume)),
+        Some(_) => Ok(read_picture(source, path, is_volume, &mut warnings)?),
     };
+    let is_picture = signature.is_some_and(|signature| signature != Signature::Npy);
+    match kernel.and_then(|kernel| check_sum(kernel, is_picture, &mut warnings)) {
+        Ok(kernel) => Ok((kernel, warnings)),
+        Err(reason) => Err(format_error(path, reason)),
+    }
+}
+
+#[cfg(feature = "pictures")]
+fn read_picture(
+    source: Source,
+    path: &Path,
+    is_volume: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Array3<f64>> {
+    use super::picture::{PictureFile, Split, read_grey};
+    let mut file = PictureFile::of(source, path)?.split(Split::Pages)?;
+    if !is_volume {
+        file = file.one_page()?;
+    }
+    let pixels: usize = file.shapes().iter().map(|shape| shape[1] * shape[2]).sum();
+    let limit = if is_volume { MAX_VOXELS } else { MAX_PIXELS };
+    if pixels > limit {
+        let reason =
+            format!("it has {pixels} pixels and a kernel at most {limit}; crop it to the blur");
+        return Err(format_error(path, reason));
+    }
+    read_grey(file, path, warnings)
+}
+
+#[cfg(not(feature = "pictures"))]
+fn read_picture(_: Source, path: &Path, _: bool, _: &mut Vec<String>) -> Result<Array3<f64>> {
+    let reason = "pictures need the `pictures` feature; give the kernel as text or .npy";
+    Err(format_error(path, reason))
+}
+
+/// Normalises a picture, and warns of numbers that would change the brightness.
+fn check_sum(
+    kernel: Array3<f64>,
+    is_picture: bool,
+    warnings: &mut Vec<String>,
+) -> Parsed<Array3<f64>> {
     let sum = kernel.sum();
     if !sum.is_finite() {
         return Err("the kernel's sum is not finite; replace NaN, infinite and huge values".into());
@@ -66,7 +121,7 @@ fn read(mut source: Source, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
     if kernel.iter().all(|&value| value == 0.0) {
         return Err("the kernel has no value other than zero; give one that sums to 1".into());
     }
-    if signature.is_some_and(|signature| signature != Signature::Npy) {
+    if is_picture {
         if sum <= 0.0 {
             return Err(format!(
                 "a picture that sums to {sum} cannot be normalised; give the kernel as text or .npy"
@@ -84,15 +139,16 @@ fn read(mut source: Source, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
     Ok(kernel)
 }
 
-fn from_array(array: &ArrayD<f64>) -> Parsed<Array2<f64>> {
-    let shape = match *array.shape() {
-        [width] => (1, width),
-        [height, width] | [height, width, 1] => (height, width),
-        ref shape => {
+fn from_array(array: &ArrayD<f64>, is_volume: bool) -> Parsed<Array3<f64>> {
+    let shape = match (array.shape(), is_volume) {
+        (&[width], _) => (1, 1, width),
+        (&[height, width], _) | (&[height, width, 1], false) => (1, height, width),
+        (&[depth, height, width] | &[depth, height, width, 1], true) => (depth, height, width),
+        (shape, _) => {
             return Err(format!(
-                "the array has the shape {shape:?}; save a kernel as (height, width)"
+                "the array has the shape {shape:?}; save a kernel as (height, width), or for a volume as (depth, height, width)"
             ));
         }
     };
-    Array2::from_shape_vec(shape, array.iter().copied().collect()).map_err(super::damaged)
+    Array3::from_shape_vec(shape, array.iter().copied().collect()).map_err(damaged)
 }

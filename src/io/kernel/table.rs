@@ -3,8 +3,8 @@
 //! A CSV crate wants the separator beforehand. The work here is to find it, and to notice when a
 //! comma might be a decimal mark.
 
+use crate::io::reason::{Parsed, damaged};
 use crate::io::text::{Lines, at_line, parse_finite, parse_number, quote};
-use crate::io::{Parsed, damaged};
 use ndarray::Array2;
 
 struct Row {

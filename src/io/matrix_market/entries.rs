@@ -1,8 +1,8 @@
 //! The entries that follow the size line.
 
 use super::header::{Header, Storage, Symmetry};
+use crate::io::reason::{Parsed, damaged};
 use crate::io::text::{Lines, at_line, parse_finite, quote};
-use crate::io::{Parsed, damaged};
 use sprs::{CsMat, TriMat};
 
 pub(super) fn read(header: &Header, lines: &mut Lines) -> Parsed<CsMat<f64>> {

@@ -1,6 +1,6 @@
 //! The banner, the comments and the size line.
 
-use crate::io::Parsed;
+use crate::io::reason::Parsed;
 use crate::io::text::{Lines, at_line, quote};
 
 /// Rows and columns cost memory even when empty. Beyond this many, the file must be large too.
@@ -68,7 +68,7 @@ impl Header {
         }
         Err(at_line(
             lines.number,
-            crate::io::damaged("it ends before the size line"),
+            crate::io::reason::damaged("it ends before the size line"),
         ))
     }
 }

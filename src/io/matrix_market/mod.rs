@@ -9,9 +9,9 @@ mod write;
 
 pub(crate) use write::{write_matrix, write_vector};
 
+use super::reason::{Parsed, format_error};
 use super::source::Source;
 use super::text::Lines;
-use super::{Parsed, format_error};
 use crate::Result;
 use header::Header;
 use sprs::CsMat;

@@ -1,7 +1,8 @@
 //! Writing matrices and vectors. `{:e}` prints the shortest digits that read back exactly.
 
 use crate::Result;
-use crate::io::{format_error, write_atomically};
+use crate::io::atomic::write_atomically;
+use crate::io::reason::format_error;
 use sprs::CsMatViewI;
 use std::io::{self, Write};
 use std::path::Path;

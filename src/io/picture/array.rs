@@ -1,22 +1,28 @@
 //! A `.npy` array as a picture.
 
-use super::Picture;
+use super::contents::Origin;
 use super::conversion::Conversion;
-use super::input::{Opened, check_page_count};
+use super::limits::check_page_count;
+use super::opened::Opened;
 use super::page::Page;
 use super::sample_type::SampleType;
+use super::series::Series;
+use super::spacing::Spacing;
+use super::storage::Storage;
+use crate::Image;
+use crate::io::npy;
+use crate::io::reason::{Parsed, damaged, reserve};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged, npy, reserve};
 use ndarray::Array3;
 use std::io::{self, Write};
 
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     let header = npy::Header::read(&mut source.stream, source.length)?;
-    let (count, shape) = match header.shape[..] {
-        [width] => (1, [1, width, 1]),
-        [height, width] => (1, [height, width, 1]),
-        [height, width, channels] => (1, [height, width, channels]),
-        [count, height, width, channels] => (count, [height, width, channels]),
+    let (axes, count, shape) = match header.shape[..] {
+        [width] => ("X", 1, [1, width, 1]),
+        [height, width] => ("YX", 1, [height, width, 1]),
+        [height, width, channels] => ("YXC", 1, [height, width, channels]),
+        [count, height, width, channels] => ("PYXC", count, [height, width, channels]),
         _ => {
             return Err(format!(
                 "the array has {} axes; save (H, W), (H, W, C) or (pages, H, W, C)",
@@ -25,16 +31,19 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
         }
     };
     check_page_count(count)?;
-    let decode = move || {
+    let decode = move |_: &mut _| {
         let sample_type = SampleType::of(header.encoding);
         let mut array = header.read_values(&mut source.stream)?;
         array /= sample_type.scale();
         let page = |samples| {
             let samples = Array3::from_shape_vec(shape, samples).map_err(damaged)?;
-            Ok(Page::plain(samples, sample_type.at_least_a_byte()))
+            Ok(Page::plain(
+                samples,
+                Storage::of(sample_type.at_least_a_byte()),
+            ))
         };
-        let pages = if count == 1 && array.is_standard_layout() {
-            vec![page(array.into_raw_vec_and_offset().0)?]
+        if count == 1 && array.is_standard_layout() {
+            Ok(vec![page(array.into_raw_vec_and_offset().0)?])
         } else {
             let (mut values, length) = (array.iter(), array.len() / count);
             let next_page = |_| {
@@ -42,22 +51,47 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
                 samples.extend(values.by_ref().take(length));
                 page(samples)
             };
-            (0..count).map(next_page).collect::<Parsed<_>>()?
-        };
-        Ok(Picture {
-            pages,
-            array_axes: Some(header.shape.len()),
-        })
+            (0..count).map(next_page).collect()
+        }
     };
-    Ok(Opened {
-        shapes: vec![shape; count],
-        decode: Box::new(decode),
-    })
+    let series = vec![Series::list(0..count, shape, Spacing::default())];
+    Ok(Opened::new(
+        vec![shape; count],
+        series,
+        Origin::Array(axes),
+        decode,
+    ))
+}
+
+/// Takes the first of an array's three axes for pages. Any other file stays as it is.
+pub(super) fn as_stack(opened: Opened) -> Parsed<Opened> {
+    let (Origin::Array("YXC"), &[[count, height, width]]) = (&opened.origin, &opened.shapes[..])
+    else {
+        return Ok(opened);
+    };
+    check_page_count(count)?;
+    let decode = move |warnings: &mut _| {
+        let Page { image, storage, .. } = (opened.decode)(warnings)?.remove(0);
+        let samples = image
+            .into_samples()
+            .into_shape_with_order([count, height, width]);
+        let stack = Image::new(samples.map_err(damaged)?, "ZYX").map_err(damaged)?;
+        let pages = stack.pages().map(|image| Page::of(image, storage));
+        Ok(pages.collect())
+    };
+    let shape = [height, width, 1];
+    let series = vec![Series::list(0..count, shape, Spacing::default())];
+    Ok(Opened::new(
+        vec![shape; count],
+        series,
+        Origin::Array("PYX"),
+        decode,
+    ))
 }
 
 pub(super) fn write(
     pages: &[Conversion<'_>],
-    input_axes: Option<usize>,
+    origin: &Origin,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let Conversion {
@@ -66,11 +100,13 @@ pub(super) fn write(
         bands,
         ..
     } = pages[0];
-    let shape = match (input_axes, pages.len(), bands) {
-        (Some(1), ..) if height == 1 => vec![width],
-        (None | Some(1 | 2), 1, 1) => vec![height, width],
-        (None, count, 1) => vec![count, height, width],
-        (None | Some(3), 1, _) => vec![height, width, bands],
+    let shape = match (origin, pages.len(), bands) {
+        (Origin::Array("X"), 1, 1) if height == 1 => vec![width],
+        (Origin::Array("YXC"), 1, _) => vec![height, width, bands],
+        (Origin::Array("PYXC"), count, _) => vec![count, height, width, bands],
+        (Origin::Array("PYX"), count, 1) | (_, count @ 2.., 1) => vec![count, height, width],
+        (_, 1, 1) => vec![height, width],
+        (_, 1, _) => vec![height, width, bands],
         (_, count, _) => vec![count, height, width, bands],
     };
     npy::write_header(&shape, out)?;

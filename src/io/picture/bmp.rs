@@ -3,11 +3,12 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{Opened, check_expansion, check_size};
+use super::limits::{check_expansion, check_size};
 use super::metadata::{Metadata, Resolution};
+use super::opened::Opened;
 use super::sample_type::SampleType;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use image::{ImageDecoder, codecs::bmp::BmpDecoder};
 use std::io::{self, Write};
 

@@ -1,9 +1,10 @@
 //! A page as an output format stores it, produced a row at a time.
 
 use super::format::Format;
-use super::page::{Colour, Page};
+use super::page::Page;
 use super::sample_type::SampleType;
-use crate::io::Parsed;
+use crate::Colour;
+use crate::io::reason::Parsed;
 use ndarray::Axis;
 use std::borrow::Cow;
 
@@ -22,13 +23,13 @@ pub(super) struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     pub fn new(page: &'a Page, format: Format) -> Parsed<Self> {
-        let (height, width, channels) = page.samples.dim();
-        if page.samples.is_empty() {
+        let (height, width, channels) = page.samples().dim();
+        if page.samples().is_empty() {
             return Err("the picture is empty; write one with at least one pixel".into());
         }
         format.holds_size(height, width)?;
-        let alpha = page.alpha.as_ref().filter(|_| format.holds_alpha());
-        let colour = match (format, page.colour, channels) {
+        let alpha = page.image.alpha().filter(|_| format.holds_alpha());
+        let colour = match (format, page.image.colour(), channels) {
             (Format::Tiff, _, 65_535..) => {
                 return Err(format!(
                     "{format} cannot hold {channels} channels; use .npy"
@@ -60,14 +61,11 @@ impl<'a> Conversion<'a> {
             width,
             colour,
             bands: channels + usize::from(alpha.is_some()),
-            alpha_index: alpha.map(|alpha| {
-                if format == Format::Tiff {
-                    alpha.band.index
-                } else {
-                    channels
-                }
+            alpha_index: alpha.map(|_| {
+                let stored = page.alpha_index.filter(|_| format == Format::Tiff);
+                stored.unwrap_or(channels)
             }),
-            sample_type: format.sample_type(page.sample_type),
+            sample_type: format.sample_type(page.storage.sample_type),
         })
     }
 
@@ -95,8 +93,9 @@ impl<'a> Conversion<'a> {
 
     /// The output's bands along a row, on the working scale.
     pub fn samples(&self, y: usize) -> Cow<'a, [f64]> {
-        let unchanged = self.page.alpha.is_none() && self.bands == self.page.channels();
-        let stored = self.page.samples.index_axis(Axis(0), y).to_slice();
+        let unchanged =
+            self.page.image.alpha().is_none() && self.bands == self.page.image.channels();
+        let stored = self.page.samples().index_axis_move(Axis(0), y).to_slice();
         if let Some(row) = stored.filter(|_| unchanged) {
             return row.into();
         }
@@ -121,13 +120,12 @@ impl<'a> Conversion<'a> {
 
     /// Fills `pixel` with the output's bands at (y, x), on the working scale.
     fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
-        let page = self.page;
+        let (plane, image) = (self.page.image.plane(), &self.page.image);
         pixel.clear();
-        pixel.extend((0..page.channels()).map(|channel| page.samples[[y, x, channel]]));
-        let alpha = page
+        pixel.extend((0..image.channels()).map(|channel| plane.samples[[y, x, channel]]));
+        let alpha = plane
             .alpha
-            .as_ref()
-            .map(|alpha| (alpha.opacity[[y, x]], alpha.band.premultiplied));
+            .map(|alpha| (alpha[[y, x]], image.is_premultiplied()));
         if !self.format.holds_any_layout() {
             if let Some((opacity, true)) = alpha {
                 pixel.iter_mut().for_each(|sample| {

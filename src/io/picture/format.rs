@@ -1,10 +1,9 @@
 //! The output formats, and what each can hold.
 
 use super::metadata::Resolution;
-use super::page::Colour;
-use super::png;
 use super::sample_type::SampleType;
-use crate::io::Parsed;
+use crate::Colour;
+use crate::io::reason::Parsed;
 use std::fmt;
 use std::path::Path;
 
@@ -83,7 +82,7 @@ impl Format {
     pub fn holds_resolution(self, resolution: Resolution) -> bool {
         match self {
             Self::Tiff | Self::Jpeg | Self::WebP => true,
-            Self::Png => png::pixel_dimensions(resolution).is_some(),
+            Self::Png => resolution.per_metre_or_ratio().is_some(),
             Self::Bmp => resolution.per_metre().is_some(),
             _ => false,
         }

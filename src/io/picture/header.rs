@@ -1,10 +1,20 @@
 //! What a file says of a page before it is decoded, and the one way from stored pixels to a page.
 
-use super::metadata::{Metadata, Orientation};
-use super::page::{Alpha, AlphaBand, Colour, Page};
+use super::metadata::{Metadata, Orientation, Unit};
+use super::page::Page;
 use super::sample_type::SampleType;
-use crate::io::{Parsed, damaged, out_of_memory, reserve};
+use super::spacing::Spacing;
+use super::storage::Storage;
+use crate::io::reason::{Parsed, damaged, out_of_memory, reserve};
+use crate::{Colour, Image};
 use ndarray::{Array2, Array3};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct AlphaBand {
+    /// The place among a pixel's stored samples.
+    pub index: usize,
+    pub premultiplied: bool,
+}
 
 #[derive(Clone)]
 pub(super) struct Header {
@@ -48,6 +58,23 @@ impl Header {
         }
     }
 
+    /// The spacing of the upright page, as its resolution gives it.
+    pub fn spacing(&self) -> Spacing {
+        let Some(resolution) = self.metadata.resolution else {
+            return Spacing::default();
+        };
+        let [mut x, mut y] = resolution.density.map(|density| Some(1.0 / density));
+        if self.orientation.transposes() {
+            (x, y) = (y, x);
+        }
+        let unit = match resolution.unit {
+            Unit::Unstated => None,
+            Unit::Inch => Some("in"),
+            Unit::Centimetre => Some("cm"),
+        };
+        Spacing::new([None, y, x], unit)
+    }
+
     /// Builds the page from `pixel(row, column, bands)`, which gives a stored pixel on the working
     /// scale. The samples are laid down upright at once, so that turning them needs no second copy.
     pub fn into_page(mut self, mut pixel: impl FnMut(usize, usize, &mut [f64])) -> Parsed<Page> {
@@ -72,21 +99,23 @@ impl Header {
                 samples.extend_from_slice(&bands[..channels]);
             }
         }
-        let alpha = match self.alpha {
-            Some(band) => Some(Alpha {
-                band,
-                opacity: Array2::from_shape_vec((height, width), opacity).map_err(damaged)?,
-            }),
-            None => None,
-        };
+        let storage = Storage::of(self.sample_type.at_least_a_byte());
+        let mut image = Image::of_plane(Array3::from_shape_vec(shape, samples).map_err(damaged)?)
+            .with_levels(storage.levels())
+            .with_colour(self.colour)
+            .map_err(damaged)?;
+        if let Some(band) = self.alpha {
+            let opacity = Array2::from_shape_vec((height, width), opacity).map_err(damaged)?;
+            image = image.with_alpha(opacity).map_err(damaged)?;
+            image = image.with_premultiplied(band.premultiplied);
+        }
         if self.orientation.transposes() {
             self.metadata.transpose();
         }
         Ok(Page {
-            samples: Array3::from_shape_vec(shape, samples).map_err(damaged)?,
-            alpha,
-            colour: self.colour,
-            sample_type: self.sample_type.at_least_a_byte(),
+            image,
+            alpha_index: self.alpha.map(|band| band.index),
+            storage,
             metadata: self.metadata,
         })
     }

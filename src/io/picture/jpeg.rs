@@ -5,12 +5,13 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{Opened, check_expansion, check_size};
+use super::limits::{check_expansion, check_size};
 use super::metadata::{Resolution, Unit};
-use super::page::Colour;
+use super::opened::Opened;
 use super::sample_type::SampleType;
+use crate::Colour;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use jpeg_encoder::{ColorType, Encoder, PixelDensity, PixelDensityUnit, SamplingFactor};
 use std::io::{self, Write};
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};

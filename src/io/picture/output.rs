@@ -1,30 +1,31 @@
 //! Planning a write: what the format refuses, what it loses, and which encoder runs.
 
+use super::contents::{Contents, Origin};
 use super::conversion::Conversion;
 use super::format::Format;
-use super::page::Colour;
 use super::sample_type::SampleType;
-use super::{Picture, array, bmp, jpeg, png, pnm, tiff, webp};
-use crate::io::Parsed;
+use super::{array, bmp, jpeg, png, pnm, tiff, webp};
+use crate::Colour;
+use crate::io::reason::Parsed;
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
 pub(super) struct Output<'a> {
     format: Format,
     pages: Vec<Conversion<'a>>,
-    array_axes: Option<usize>,
+    origin: &'a Origin,
 }
 
 impl<'a> Output<'a> {
-    pub fn plan(picture: &'a Picture, path: &Path) -> Parsed<Self> {
+    pub fn plan(contents: &'a Contents, path: &Path) -> Parsed<Self> {
         let format = Format::of(path)?;
-        let count = picture.page_count();
+        let count = contents.pages.len();
         if count > 1 && !format.holds_any_layout() {
             return Err(format!(
                 "{format} cannot hold {count} pages; use .tif or .npy"
             ));
         }
-        let pages = picture
+        let pages = contents
             .pages
             .iter()
             .map(|page| Conversion::new(page, format))
@@ -38,7 +39,7 @@ impl<'a> Output<'a> {
         Ok(Self {
             format,
             pages,
-            array_axes: picture.array_axes,
+            origin: &contents.origin,
         })
     }
 
@@ -58,18 +59,21 @@ impl<'a> Output<'a> {
         let (format, page) = (self.format, converted.page);
         let metadata = &page.metadata;
         let mut warnings = metadata.left_behind.clone();
-        if !converted.sample_type.is_as_fine_as(page.sample_type) {
-            let (from, to) = (page.sample_type, converted.sample_type);
+        if !converted
+            .sample_type
+            .is_as_fine_as(page.storage.sample_type)
+        {
+            let (from, to) = (page.storage.sample_type, converted.sample_type);
             warnings.push(format!(
                 "depth is lost: {from} are written as {to}; .tif and .npy keep it"
             ));
         }
-        if page.colour == Colour::Cmyk && converted.colour != Colour::Cmyk {
+        if page.image.colour() == Colour::Cmyk && converted.colour != Colour::Cmyk {
             warnings.push(
                 "CMYK is converted to RGB without colour management; .tif and .jpg keep it".into(),
             );
         }
-        if converted.alpha_index.is_none() && page.alpha.is_some() {
+        if converted.alpha_index.is_none() && page.image.alpha().is_some() {
             warnings.push(format!(
                 "alpha is dropped, as {format} has none; .png and .tif keep it"
             ));
@@ -151,7 +155,7 @@ impl<'a> Output<'a> {
             Format::WebP => webp::write(first, out),
             Format::Pgm | Format::Ppm | Format::Pnm => pnm::write_integers(first, out),
             Format::Pfm => pnm::write_floats(first, out),
-            Format::Npy => array::write(&self.pages, self.array_axes, out),
+            Format::Npy => array::write(&self.pages, self.origin, out),
         }
     }
 }

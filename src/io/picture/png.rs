@@ -2,44 +2,14 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{DEFLATE_RATIO, Opened, animated, check_expansion, check_size};
-use super::metadata::{Resolution, Unit};
+use super::limits::{DEFLATE_RATIO, animated, check_expansion, check_size};
+use super::metadata::{ColourChunks, Resolution, Unit};
+use super::opened::Opened;
 use super::sample_type::SampleType;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use png::{BitDepth, ColorType, PixelDimensions};
 use std::io::{self, Write};
-
-/// The chunks that describe colour without a profile: gAMA, cHRM, sRGB and cICP.
-#[derive(Clone, Debug, Default)]
-pub(super) struct ColourChunks {
-    gamma: Option<png::ScaledFloat>,
-    chromaticities: Option<png::SourceChromaticities>,
-    srgb: Option<png::SrgbRenderingIntent>,
-    code_points: Option<[u8; 4]>,
-}
-
-impl ColourChunks {
-    /// Whether a viewer, which assumes sRGB, shows other colours without these chunks.
-    pub fn differ_from_srgb(&self) -> bool {
-        const SRGB_CODE_POINTS: [u8; 4] = [1, 13, 0, 1];
-        const SRGB_POINTS: [(f32, f32); 4] =
-            [(0.3127, 0.329), (0.64, 0.33), (0.3, 0.6), (0.15, 0.06)];
-        let differs =
-            |value: png::ScaledFloat, srgb: f32| (value.into_value() - srgb).abs() > 0.005;
-        let other_gamma = self.gamma.is_some_and(|gamma| differs(gamma, 1.0 / 2.2));
-        let other_primaries = self.chromaticities.is_some_and(|points| {
-            let mut pairs = [points.white, points.red, points.green, points.blue]
-                .into_iter()
-                .zip(SRGB_POINTS);
-            pairs.any(|(point, srgb)| differs(point.0, srgb.0) || differs(point.1, srgb.1))
-        });
-        match self.code_points {
-            Some(code_points) => code_points != SRGB_CODE_POINTS,
-            None => self.srgb.is_none() && (other_gamma || other_primaries),
-        }
-    }
-}
 
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     check_complete(&mut source).map_err(|_| damaged("the PNG data has no end chunk"))?;
@@ -112,14 +82,11 @@ fn check_complete(source: &mut Source) -> io::Result<()> {
     stream.rewind()
 }
 
-pub(super) fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {
-    let ([xppu, yppu], unit) = if resolution.unit == Unit::Unstated {
-        let mut ratios = [1.0, 1e4]
-            .into_iter()
-            .filter_map(|factor| resolution.whole(factor, i32::MAX.cast_unsigned()));
-        (ratios.next()?, png::Unit::Unspecified)
-    } else {
-        (resolution.per_metre()?, png::Unit::Meter)
+fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {
+    let [xppu, yppu] = resolution.per_metre_or_ratio()?;
+    let unit = match resolution.unit {
+        Unit::Unstated => png::Unit::Unspecified,
+        _ => png::Unit::Meter,
     };
     Some(PixelDimensions { xppu, yppu, unit })
 }

@@ -5,13 +5,14 @@
 
 use super::conversion::Conversion;
 use super::header::Header;
-use super::input::{Opened, check_size};
+use super::limits::check_size;
 use super::metadata::Orientation;
+use super::opened::Opened;
 use super::page::Page;
 use super::sample_type::SampleType;
+use crate::io::reason::{Parsed, damaged, reserve};
 use crate::io::source::Source;
 use crate::io::text::quote;
-use crate::io::{Parsed, damaged, reserve};
 use std::io::{self, Write};
 
 pub(super) fn open(source: Source) -> Parsed<Opened> {
@@ -88,8 +89,8 @@ fn unpack_bits(bytes: &[u8], header: Header) -> Parsed<Page> {
 }
 
 fn check_maxval(page: Page) -> Parsed<Page> {
-    match page.sample_type {
-        SampleType::UpTo(maxval) if page.samples.iter().any(|&sample| sample > 1.0) => {
+    match page.storage.sample_type {
+        SampleType::UpTo(maxval) if page.samples().iter().any(|&sample| sample > 1.0) => {
             Err(damaged(format!("a sample exceeds the maxval {maxval}")))
         }
         _ => Ok(page),

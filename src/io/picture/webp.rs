@@ -2,10 +2,11 @@
 
 use super::conversion::Conversion;
 use super::header::{Header, zeroed};
-use super::input::{Opened, animated};
+use super::limits::animated;
+use super::opened::Opened;
 use super::sample_type::SampleType;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use image_webp::{ColorType, WebPDecoder, WebPEncoder};
 use std::io::{self, Write};
 

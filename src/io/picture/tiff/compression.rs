@@ -2,9 +2,9 @@
 
 use super::tags::{Tags, unsupported};
 use crate::io::picture::header::zeroed;
-use crate::io::picture::input::DEFLATE_RATIO;
 use crate::io::picture::jpeg;
-use crate::io::{Parsed, damaged, reserve};
+use crate::io::picture::limits::DEFLATE_RATIO;
+use crate::io::reason::{Parsed, damaged, reserve};
 use std::io::Read;
 use tiff::tags::Tag;
 use weezl::{BitOrder, LzwStatus, decode::Configuration};

@@ -2,13 +2,14 @@
 
 use super::layout::Layout;
 use super::tags::{Tags, unsupported};
+use crate::Colour;
 use crate::io::encoding::Kind;
-use crate::io::picture::header::Header;
+use crate::io::picture::header::{AlphaBand, Header};
 use crate::io::picture::metadata::{Metadata, Orientation, Resolution, Unit};
-use crate::io::picture::page::{AlphaBand, Colour, Page};
+use crate::io::picture::page::Page;
 use crate::io::picture::sample_type::SampleType;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use tiff::tags::{ExtraSamples, PhotometricInterpretation as Photometric, Tag};
 
 #[derive(Clone)]

@@ -4,9 +4,9 @@ use super::compression::{ChunkShape, Compression};
 use super::predictor::Predictor;
 use super::tags::{Tags, unsupported};
 use crate::io::encoding::{Encoding, Kind};
-use crate::io::picture::input::{MAX_PIXELS, check_expansion};
+use crate::io::picture::limits::{MAX_PIXELS, check_expansion};
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use tiff::tags::Tag;
 
 #[derive(Clone)]

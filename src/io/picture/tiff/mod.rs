@@ -13,10 +13,12 @@ mod write;
 
 pub(super) use write::write;
 
-use super::Picture;
-use super::input::{Opened, check_page_count, check_size};
+use super::contents::Origin;
+use super::limits::{check_page_count, check_size};
+use super::opened::Opened;
+use super::series::Series;
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
-use crate::io::{Parsed, damaged};
 use directory::Directory;
 use tags::Tags;
 use tiff::tags::Tag;
@@ -31,16 +33,19 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     directories
         .iter()
         .try_for_each(|directory| directory.layout.check_complete(&source))?;
-    let decode = move || {
-        let pages = directories
-            .into_iter()
-            .map(|directory| directory.decode(&mut source));
-        Ok(Picture::from_pages(pages.collect::<Parsed<_>>()?))
+    let mut series = Vec::new();
+    for run in shapes.chunk_by(PartialEq::eq) {
+        let start = series.last().map_or(0, |last: &Series| last.pages().end);
+        let spacing = directories[start].header.spacing();
+        series.push(Series::list(start..start + run.len(), run[0], spacing));
+    }
+    let decode = move |_: &mut _| {
+        let pages = directories.into_iter();
+        pages
+            .map(|directory| directory.decode(&mut source))
+            .collect()
     };
-    Ok(Opened {
-        shapes,
-        decode: Box::new(decode),
-    })
+    Ok(Opened::new(shapes, series, Origin::Plain, decode))
 }
 
 fn read_directories(source: &mut Source) -> Parsed<Vec<Directory>> {

@@ -1,8 +1,8 @@
 //! Undoing the differencing that precedes compression.
 
 use super::tags::{Tags, unsupported};
-use crate::io::Parsed;
 use crate::io::encoding::{Encoding, Kind};
+use crate::io::reason::Parsed;
 use tiff::tags::Tag;
 
 #[derive(Clone, Copy)]

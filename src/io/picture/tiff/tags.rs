@@ -1,7 +1,7 @@
 //! The tags of one page after another, with failures as reasons.
 
+use crate::io::reason::{Parsed, damaged};
 use crate::io::source::{Source, Stream, check_length};
-use crate::io::{Parsed, damaged};
 use tiff::TiffError;
 use tiff::decoder::{Decoder, ifd::Value};
 use tiff::tags::Tag;

@@ -1,8 +1,8 @@
 //! Writing uncompressed pages, which every reader takes at every depth.
 
+use crate::Colour;
 use crate::io::encoding::Kind;
 use crate::io::picture::conversion::Conversion;
-use crate::io::picture::page::Colour;
 use std::io::{self, Seek, Write};
 use tiff::encoder::{DirectoryEncoder, Rational, TiffEncoder, TiffKind};
 use tiff::tags::{ExtraSamples, PhotometricInterpretation as Photometric, SampleFormat, Tag, Type};
@@ -103,12 +103,13 @@ fn write_layout<W: Write + Seek, K: TiffKind>(
         tiff::tags::PlanarConfiguration::Chunky.to_u16(),
     )?;
 
-    let extra = |index| match &page.page.alpha {
-        Some(alpha) if alpha.band.index == index && alpha.band.premultiplied => {
-            ExtraSamples::AssociatedAlpha
-        }
-        Some(alpha) if alpha.band.index == index => ExtraSamples::UnassociatedAlpha,
-        _ => ExtraSamples::Unspecified,
+    let extra = |index| match (
+        page.alpha_index == Some(index),
+        page.page.image.is_premultiplied(),
+    ) {
+        (true, true) => ExtraSamples::AssociatedAlpha,
+        (true, false) => ExtraSamples::UnassociatedAlpha,
+        (false, _) => ExtraSamples::Unspecified,
     };
     let extras: Vec<u16> = (page.colour.channels()..page.bands)
         .map(|index| extra(index).to_u16())

@@ -1,0 +1,11 @@
+//! What a file says about a page besides its samples, in terms that all formats share.
+
+mod colour_chunks;
+mod orientation;
+mod page;
+mod resolution;
+
+pub(super) use colour_chunks::ColourChunks;
+pub(super) use orientation::Orientation;
+pub(super) use page::Metadata;
+pub(super) use resolution::{Resolution, Unit};
