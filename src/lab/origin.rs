@@ -8,8 +8,9 @@ use crate::linear::Grid;
 /// Only comments after this key are read: anyone's file may say `grid: 5-point stencil`.
 const MARKER: &str = "tgvsolve-system";
 const VERSION: &str = "1";
-const NEWTON_ORDERING: &str =
+const PLANE_ORDERING: &str =
     "pixels in row-major order; in a pixel, channel by channel; in a channel, u, w_x, w_y";
+const VOLUME_ORDERING: &str = "voxels slice by slice, in row-major order; in a voxel, channel by channel; in a channel, u, w_x, w_y, w_z";
 
 /// What is known of a system beside its numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,20 +30,25 @@ pub struct Origin {
 
 impl Origin {
     pub(super) fn of(system: &NewtonSystem<'_>) -> Self {
+        let ordering = match system.matrix.grid() {
+            Some(grid) if grid.is_volume() => VOLUME_ORDERING,
+            _ => PLANE_ORDERING,
+        };
         Self {
             sigma: Some(system.sigma),
             solve: Some(system.solve),
             outer: Some(system.outer),
             step: Some(system.step),
-            ordering: Some(NEWTON_ORDERING.to_owned()),
+            ordering: Some(ordering.to_owned()),
         }
     }
 
     /// One `key: value` a line, in ASCII whatever `source` holds.
     pub(super) fn comments(&self, source: &str, grid: Option<Grid>) -> Vec<String> {
         let count = |value: Option<usize>| value.map(|value| value.to_string());
-        let grid =
-            grid.map(|grid| format!("{} {} {}", grid.width, grid.height, grid.unknowns_per_point));
+        // A volume has a key of its own, which a reader of planes passes over.
+        let plane = grid.filter(|grid| !grid.is_volume());
+        let volume = grid.filter(Grid::is_volume);
         [
             (MARKER, Some(VERSION.to_owned())),
             ("source", Some(source.escape_default().to_string())),
@@ -50,7 +56,8 @@ impl Origin {
             ("solve", count(self.solve)),
             ("outer", count(self.outer)),
             ("step", count(self.step)),
-            ("grid", grid),
+            ("grid", plane.map(describe_grid)),
+            ("volume", volume.map(describe_grid)),
             ("ordering", self.ordering.clone()),
         ]
         .into_iter()
@@ -84,7 +91,14 @@ impl Origin {
                 "step" => origin.step = count()?,
                 "grid" => {
                     let wanted = "the width, the height and the unknowns of a point";
-                    grid = Some(parse_grid(value).ok_or_else(|| wrong(wanted))?);
+                    let [width, height, unknowns] = numbers(value).ok_or_else(|| wrong(wanted))?;
+                    grid = Some(Grid::new(width, height, unknowns));
+                }
+                "volume" => {
+                    let wanted = "the width, the height, the depth and the unknowns of a point";
+                    let [width, height, depth, unknowns] =
+                        numbers(value).ok_or_else(|| wrong(wanted))?;
+                    grid = Some(Grid::volume(width, height, depth, unknowns));
                 }
                 "ordering" => origin.ordering = Some(value.to_owned()),
                 _ => {}
@@ -94,10 +108,18 @@ impl Origin {
     }
 }
 
-fn parse_grid(text: &str) -> Option<Grid> {
+fn describe_grid(grid: Grid) -> String {
+    let depth = grid.is_volume().then_some(grid.depth);
+    let numbers = [grid.width, grid.height].into_iter().chain(depth);
+    let words: Vec<String> = numbers
+        .chain([grid.unknowns_per_point])
+        .map(|number| number.to_string())
+        .collect();
+    words.join(" ")
+}
+
+/// Exactly N whole numbers.
+fn numbers<const N: usize>(text: &str) -> Option<[usize; N]> {
     let numbers = text.split_whitespace().map(|word| word.parse().ok());
-    match numbers.collect::<Option<Vec<usize>>>()?[..] {
-        [width, height, unknowns] => Some(Grid::new(width, height, unknowns)),
-        _ => None,
-    }
+    numbers.collect::<Option<Vec<usize>>>()?.try_into().ok()
 }

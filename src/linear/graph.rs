@@ -44,15 +44,10 @@ pub fn block_density(matrix: &Matrix, block: usize) -> f64 {
 /// The edges of a [`block_pattern`] that join adjacent grid points, unless that is all of them.
 pub fn adjacent_edges(pattern: &Csr, grid: Grid, block: usize) -> Option<Csr> {
     let places: Vec<_> = (0..pattern.rows())
-        .map(|node| node * block / grid.unknowns_per_point)
-        .map(|point| (point % grid.width, point / grid.width))
+        .map(|node| grid.place(node * block))
         .collect();
     let adjacent = |node: usize, other: usize| {
-        places[node]
-            .0
-            .abs_diff(places[other].0)
-            .max(places[node].1.abs_diff(places[other].1))
-            <= 1
+        (0..3).all(|axis| places[node][axis].abs_diff(places[other][axis]) <= 1)
     };
     let all = (0..pattern.rows())
         .all(|node| sparse::entries(pattern, node).all(|edge| adjacent(node, edge.0)));

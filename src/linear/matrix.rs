@@ -1,30 +1,8 @@
 //! The square matrix that solvers and preconditioners work on.
 
+use super::Grid;
 use crate::sparse::{self, Csr};
 use crate::{Error, Result};
-
-/// Where the unknowns sit: unknown `(y · width + x) · unknowns_per_point + k` is at point `(x, y)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Grid {
-    /// Points in a row.
-    pub width: usize,
-    /// Rows of points.
-    pub height: usize,
-    /// Consecutive unknowns that share a point.
-    pub unknowns_per_point: usize,
-}
-
-impl Grid {
-    /// A grid of `width` × `height` points in row-major order.
-    pub fn new(width: usize, height: usize, unknowns_per_point: usize) -> Self {
-        Self {
-            width,
-            height,
-            unknowns_per_point,
-        }
-    }
-}
 
 /// A square CSR matrix whose pattern is symmetric and holds the whole diagonal.
 #[derive(Clone, Debug)]
@@ -57,15 +35,9 @@ impl Matrix {
 
     /// Adds the grid of the unknowns, which nested dissection and Schwarz tiles follow.
     pub fn with_grid(mut self, grid: Grid) -> Result<Self> {
-        let points = grid.width.checked_mul(grid.height);
-        if points.and_then(|points| points.checked_mul(grid.unknowns_per_point))
-            != Some(self.size())
-        {
+        if grid.unknowns() != Some(self.size()) {
             return Err(Error::InvalidInput(format!(
-                "a grid of {}×{} points with {} unknowns each does not fit a matrix of {} rows",
-                grid.width,
-                grid.height,
-                grid.unknowns_per_point,
+                "a grid of {grid} does not fit a matrix of {} rows",
                 self.size()
             )));
         }
@@ -135,13 +107,9 @@ impl Matrix {
         self.grid.unwrap_or(Grid::new(self.size(), 1, 1))
     }
 
-    /// 3 where the unknowns of a point come in threes, else 1.
+    /// The unknowns that belong together.
     pub(crate) fn natural_block(&self) -> usize {
-        if self.grid_or_line().unknowns_per_point.is_multiple_of(3) {
-            3
-        } else {
-            1
-        }
+        self.grid_or_line().block()
     }
 
     pub(crate) fn csr(&self) -> &Csr {

@@ -8,6 +8,7 @@ mod backend;
 mod cost;
 mod direct;
 mod graph;
+mod grid;
 mod krylov;
 mod matrix;
 mod precond;
@@ -15,8 +16,9 @@ mod spec;
 
 pub(crate) use backend::Backend;
 pub(crate) use cost::SystemSize;
+pub use grid::Grid;
 pub use krylov::LinearStatus;
 pub(crate) use krylov::{Outcome, condition_number};
-pub use matrix::{Grid, Matrix};
+pub use matrix::Matrix;
 pub use precond::{Preconditioner, Statistics};
 pub use spec::LinearSolver;

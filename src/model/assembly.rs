@@ -125,8 +125,7 @@ impl Model<'_> {
         let footprint = self.operator.footprint(self.width);
         let (samples, channels) = (self.samples() as f64, self.channels.len() as f64);
         let size = SystemSize {
-            width: self.width,
-            height: self.height,
+            grid: Grid::new(self.width, self.height, 3 * self.channels.len()),
             unknowns: 3.0 * samples,
             entries: samples * (47.0 * channels + footprint.entries - 1.0),
             separator: channels * (2.0 + footprint.reach),

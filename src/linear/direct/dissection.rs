@@ -1,4 +1,4 @@
-//! Geometric nested dissection: cut the grid along a line, order the unknowns on it last, recurse.
+//! Geometric nested dissection: cut the grid along a line or plane, order the unknowns on it last, recurse.
 //!
 //! A separator is read from the matrix, not assumed: it holds the unknowns before the cut that
 //! couple with one beyond it. So a wide kernel widens it in `u` alone, and any pattern is safe.
@@ -17,9 +17,10 @@ const SMALLEST_SHARE: f64 = 0.1;
 /// Where each side gets threads of its own, the larger one sets the time. Such even cuts fill
 /// less along a row or column than along the diagonal.
 const EVEN_SHARE: f64 = 0.485;
-/// Cuts run along x = c, y = c or x + y = c. Forward differences couple a pixel with six
-/// neighbours, a triangular lattice on which all three lines separate with one pixel's width.
-const AXES: usize = 3;
+/// Cuts run along x = c, y = c, z = c or x + y + z = c. Forward differences couple a point with
+/// those one step along an axis, or one step along one and back along another. So all four
+/// separate with one point's width, and the last, which is oblique, with the fewest points.
+const AXES: usize = 4;
 
 /// The unknowns eliminated at one node of the tree, after those of its children.
 pub struct Region {
@@ -28,22 +29,21 @@ pub struct Region {
 }
 
 #[derive(Clone, Copy)]
-struct Site {
-    unknown: u32,
+struct Unknown {
+    index: u32,
     /// Its coordinate on each axis.
     at: [u32; AXES],
     /// The largest coordinate among the unknowns that it couples with.
     reach: [u32; AXES],
 }
 
-fn sites(matrix: &Matrix) -> Vec<Site> {
+fn locate(matrix: &Matrix) -> Vec<Unknown> {
     let grid = matrix.grid_or_line();
-    let (width, depth) = (grid.width as u32, grid.unknowns_per_point as u32);
-    let coordinates: Vec<[u32; AXES]> = (0..matrix.size() as u32)
-        .map(|unknown| (unknown / depth % width, unknown / depth / width))
-        .map(|(x, y)| [x, y, x + y])
+    let coordinates: Vec<[u32; AXES]> = (0..matrix.size())
+        .map(|unknown| grid.place(unknown))
+        .map(|[x, y, z]| [x, y, z, x + y + z].map(|coordinate| coordinate as u32))
         .collect();
-    let site = |unknown: usize| {
+    let locate = |unknown: usize| {
         let at = coordinates[unknown];
         let reach = sparse::row(matrix.csr(), unknown)
             .0
@@ -51,56 +51,60 @@ fn sites(matrix: &Matrix) -> Vec<Site> {
             .fold(at, |reach, &column| {
                 std::array::from_fn(|axis| reach[axis].max(coordinates[column as usize][axis]))
             });
-        Site {
-            unknown: unknown as u32,
+        Unknown {
+            index: unknown as u32,
             at,
             reach,
         }
     };
-    (0..matrix.size()).into_par_iter().map(site).collect()
+    (0..matrix.size()).into_par_iter().map(locate).collect()
 }
 
 /// Whether straight cuts separate this matrix well. They do not where an operator couples distant
 /// pixels sparsely: a separator then holds most unknowns, while minimum degree still finds little fill.
 pub fn suits(matrix: &Matrix) -> bool {
-    let sites = sites(matrix);
-    let Some((axis, cut)) = best_cut(&sites, AXES, SMALLEST_SHARE) else {
-        return sites.len() <= PARALLEL_SIZE;
+    let unknowns = locate(matrix);
+    let Some((axis, cut)) = best_cut(&unknowns, AXES, SMALLEST_SHARE) else {
+        return unknowns.len() <= PARALLEL_SIZE;
     };
-    let separator = sites
+    let separator = unknowns
         .iter()
-        .filter(|site| site.at[axis] < cut && site.reach[axis] >= cut)
+        .filter(|unknown| unknown.at[axis] < cut && unknown.reach[axis] >= cut)
         .count();
-    // On a grid, the separator's dense block has far fewer entries than the matrix.
-    separator * separator <= 4 * matrix.entry_count()
+    // In a plane, the separator's dense block has far fewer entries than the matrix. In a volume
+    // it has more, by the factor of the shortest side.
+    let thickness = matrix.grid_or_line().sides().into_iter().min().unwrap_or(1);
+    separator * separator <= 4 * thickness * matrix.entry_count()
 }
 
 pub fn dissect(matrix: &Matrix) -> Region {
-    split(sites(matrix), rayon::current_num_threads())
+    split(locate(matrix), rayon::current_num_threads())
 }
 
-fn split(sites: Vec<Site>, threads: usize) -> Region {
-    let cut = if sites.len() > LEAF_SIZE {
-        let shared = threads > 1 && sites.len() > PARALLEL_SIZE;
-        let even = shared.then(|| best_cut(&sites, 2, EVEN_SHARE)).flatten();
-        even.or_else(|| best_cut(&sites, AXES, SMALLEST_SHARE))
+fn split(unknowns: Vec<Unknown>, threads: usize) -> Region {
+    let cut = if unknowns.len() > LEAF_SIZE {
+        let shared = threads > 1 && unknowns.len() > PARALLEL_SIZE;
+        let even = shared
+            .then(|| best_cut(&unknowns, AXES - 1, EVEN_SHARE))
+            .flatten();
+        even.or_else(|| best_cut(&unknowns, AXES, SMALLEST_SHARE))
     } else {
         None
     };
     let Some((axis, cut)) = cut else {
         return Region {
-            pivots: sites.iter().map(|site| site.unknown).collect(),
+            pivots: unknowns.iter().map(|unknown| unknown.index).collect(),
             children: Vec::new(),
         };
     };
-    let size = sites.len();
+    let size = unknowns.len();
     let (mut before, mut beyond) = (Vec::with_capacity(size / 2), Vec::with_capacity(size / 2));
     let mut pivots = Vec::new();
-    for site in sites {
-        match (site.at[axis] < cut, site.reach[axis] < cut) {
-            (true, true) => before.push(site),
-            (true, false) => pivots.push(site.unknown),
-            (false, _) => beyond.push(site),
+    for unknown in unknowns {
+        match (unknown.at[axis] < cut, unknown.reach[axis] < cut) {
+            (true, true) => before.push(unknown),
+            (true, false) => pivots.push(unknown.index),
+            (false, _) => beyond.push(unknown),
         }
     }
     let children = if size > PARALLEL_SIZE {
@@ -119,25 +123,28 @@ fn split(sites: Vec<Site>, threads: usize) -> Region {
 
 /// The axis and coordinate with the least ratio separator / (before · beyond), among the cuts
 /// along the first `axes` that leave this share of the unknowns on each side.
-fn best_cut(sites: &[Site], axes: usize, share: f64) -> Option<(usize, u32)> {
+fn best_cut(unknowns: &[Unknown], axes: usize, share: f64) -> Option<(usize, u32)> {
     let mut best = None;
     let mut least = f64::INFINITY;
     for axis in 0..axes {
-        let (low, high) = sites.iter().fold((u32::MAX, 0), |(low, high), site| {
-            (site.at[axis].min(low), site.at[axis].max(high))
+        let (low, high) = unknowns.iter().fold((u32::MAX, 0), |(low, high), unknown| {
+            (unknown.at[axis].min(low), unknown.at[axis].max(high))
         });
-        // For each coordinate: how many sites lie there, and how many reach just that far.
+        if low == high {
+            continue;
+        }
+        // For each coordinate: how many unknowns lie there, and how many reach just that far.
         let mut counts = vec![(0, 0); (high - low) as usize + 1];
-        for site in sites {
-            counts[(site.at[axis] - low) as usize].0 += 1;
-            counts[(site.reach[axis].min(high) - low) as usize].1 += 1;
+        for unknown in unknowns {
+            counts[(unknown.at[axis] - low) as usize].0 += 1;
+            counts[(unknown.reach[axis].min(high) - low) as usize].1 += 1;
         }
         let (mut behind, mut before) = (0, 0);
         for (cut, (lying, reaching)) in (low + 1..).zip(counts) {
             (behind, before) = (behind + lying, before + reaching);
-            let beyond = sites.len() - behind;
+            let beyond = unknowns.len() - behind;
             let ratio = (behind - before + 1) as f64 / (before as f64 * beyond as f64);
-            if before.min(beyond) as f64 >= share * sites.len() as f64 && ratio < least {
+            if before.min(beyond) as f64 >= share * unknowns.len() as f64 && ratio < least {
                 (best, least) = (Some((axis, cut)), ratio);
             }
         }

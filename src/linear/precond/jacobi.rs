@@ -82,6 +82,7 @@ impl Preconditioner for BlockJacobi {
             match size {
                 1 => multiply_blocks::<1>(inverses, input, piece),
                 3 if piece.len().is_multiple_of(3) => multiply_blocks::<3>(inverses, input, piece),
+                4 if piece.len().is_multiple_of(4) => multiply_blocks::<4>(inverses, input, piece),
                 _ => multiply_any_blocks(size, inverses, input, piece),
             }
             []

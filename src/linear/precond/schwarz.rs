@@ -8,7 +8,6 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Matrix, Preconditioner, Statistics};
-use crate::linear::Grid;
 use crate::linear::direct::{Direct, Factorizer};
 use crate::{Error, Result, memory, sparse};
 
@@ -18,7 +17,7 @@ const BYTES_PER_ENTRY: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct SchwarzOptions {
-    /// Points along a tile's side. Without a grid, a tile is `tile²` consecutive unknowns.
+    /// Points along each side of a tile. Without a grid, a tile is `tile²` consecutive unknowns.
     pub tile: usize,
     /// Points added on each side. Without a grid, `tile · overlap` unknowns.
     pub overlap: usize,
@@ -66,21 +65,19 @@ fn spans(length: usize, tile: usize, overlap: usize) -> impl Iterator<Item = Spa
 }
 
 impl Tile {
-    fn new(
-        whole: &Matrix,
-        (own_x, xs): &Span,
-        (own_y, ys): &Span,
-        memory_limit: u64,
-    ) -> Result<Self> {
-        let Grid {
-            width,
-            unknowns_per_point: depth,
-            ..
-        } = whole.grid_or_line();
+    fn new(whole: &Matrix, spans: &[Span; 3], memory_limit: u64) -> Result<Self> {
+        let grid = whole.grid_or_line();
+        let [xs, ys, zs] = spans.each_ref().map(|span| span.1.clone());
         let mut unknowns = Vec::new();
-        for (x, y) in ys.clone().flat_map(|y| xs.clone().map(move |x| (x, y))) {
-            let own = own_x.contains(&x) && own_y.contains(&y);
-            unknowns.extend((0..depth).map(|k| ((y * width + x) * depth + k, own)));
+        for (y, z) in zs.flat_map(|z| ys.clone().map(move |y| (y, z))) {
+            for x in xs.clone() {
+                let own = spans
+                    .iter()
+                    .zip([x, y, z])
+                    .all(|(span, at)| span.0.contains(&at));
+                let first = ((z * grid.height + y) * grid.width + x) * grid.unknowns_per_point;
+                unknowns.extend((0..grid.unknowns_per_point).map(|k| (first + k, own)));
+            }
         }
         let size = unknowns.len();
         let mut sources = Vec::new();
@@ -93,7 +90,9 @@ impl Tile {
                 }
             }
         });
-        let grid = whole.grid().map(|_| Grid::new(xs.len(), ys.len(), depth));
+        let grid = whole
+            .grid()
+            .map(|grid| grid.resized(spans.each_ref().map(|span| span.1.len())));
         let matrix = Matrix::assembled(csr, whole.is_symmetric(), grid);
         let mut solver = Direct::new(Factorizer::Auto, memory_limit);
         solver.set_up(&matrix)?;
@@ -115,17 +114,21 @@ impl Preconditioner for Schwarz {
         let grid = matrix.grid_or_line();
         let across = spans(grid.width, tile * stretch, overlap * stretch);
         let down = spans(grid.height, tile, overlap);
-        let pairs: Vec<_> = down
-            .flat_map(|y| across.clone().map(move |x| (x, y.clone())))
-            .collect();
-        let points = |(x, y): &(Span, Span)| (x.1.len() * y.1.len()) as f64;
-        let covered: f64 = pairs.iter().map(points).sum();
-        let entries = matrix.entry_count() as f64 * covered / (grid.width * grid.height) as f64;
+        let mut boxes = Vec::new();
+        for z in spans(grid.depth, tile, overlap) {
+            for y in down.clone() {
+                boxes.extend(across.clone().map(|x| [x, y.clone(), z.clone()]));
+            }
+        }
+        let points =
+            |spans: &[Span; 3]| -> f64 { spans.iter().map(|span| span.1.len() as f64).product() };
+        let covered: f64 = boxes.iter().map(points).sum();
+        let entries = matrix.entry_count() as f64 * covered / grid.points() as f64;
         memory::require(BYTES_PER_ENTRY * entries, self.memory_limit, ADVICE)?;
-        let tiles = pairs.par_iter().map(|pair| {
-            let share = points(pair) / covered;
+        let tiles = boxes.par_iter().map(|spans| {
+            let share = points(spans) / covered;
             let limit = (share * self.memory_limit as f64) as u64;
-            Tile::new(matrix, &pair.0, &pair.1, limit).map_err(|error| match error {
+            Tile::new(matrix, spans, limit).map_err(|error| match error {
                 // The user set the limit for all tiles together.
                 Error::Memory { needed, .. } => Error::Memory {
                     needed: (needed as f64 / share) as u64,

@@ -16,6 +16,7 @@ const ORDERINGS: [(&str, Ordering); 4] = [
     ("rcm", Ordering::Rcm),
     ("amd", Ordering::Amd),
 ];
+const BLOCKS: [(&str, usize); 3] = [("1", 1), ("3", 3), ("4", 4)];
 const DEFAULT_MAX_ITERATIONS: usize = 1000;
 const REFINEMENT_STEPS: usize = 10;
 
@@ -92,7 +93,7 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
             Kind::Ilu(IluOptions {
                 level: options.number("level", 0..=1_000_000_000)?,
                 shift: options.number("shift", 0.0..=1e3)?.unwrap_or(default.shift),
-                block: options.choice("block", &[("1", 1), ("3", 3)])?,
+                block: options.choice("block", &BLOCKS)?,
                 ordering: options
                     .choice("ordering", &ORDERINGS)?
                     .unwrap_or(default.ordering),

@@ -26,7 +26,7 @@ pub struct IluOptions {
     pub level: Option<usize>,
     /// The shift to start from.
     pub shift: f64,
-    /// 1 or 3; `None` follows the matrix.
+    /// 1, 3 or 4; `None` follows the matrix.
     pub block: Option<usize>,
     pub ordering: Ordering,
     /// Store the factors in `f64`, not `f32`.
@@ -102,8 +102,10 @@ impl Preconditioner for Ilu {
         self.factors = Some(match (block, self.options.double) {
             (1, false) => self.analyse::<f32, 1>(matrix),
             (1, true) => self.analyse::<f64, 1>(matrix),
-            (_, false) => self.analyse::<f32, 3>(matrix),
-            (_, true) => self.analyse::<f64, 3>(matrix),
+            (3, false) => self.analyse::<f32, 3>(matrix),
+            (3, true) => self.analyse::<f64, 3>(matrix),
+            (_, false) => self.analyse::<f32, 4>(matrix),
+            (_, true) => self.analyse::<f64, 4>(matrix),
         }?);
         Ok(())
     }
