@@ -1,13 +1,12 @@
-//! Denoises a picture with weights chosen from the data, and shows the residual as it falls.
+//! Denoises a picture as `tgvsolve denoise` does, and shows the residual as it falls.
 //!
 //!     cargo run --release --example denoise -- examples/camera_noisy.png denoised.png
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use tgvsolve::Restoration;
 use tgvsolve::io::Picture;
-use tgvsolve::quality::AutoWeights;
-use tgvsolve::{Problem, Session, Settings, Weights};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let paths: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
@@ -15,25 +14,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         return Err("give an input picture and an output path".into());
     };
     let mut picture = Picture::read(input)?;
-    let settings = Settings::default().tolerance(1e-5);
-    let problems: Result<Vec<_>, _> = picture.pages().map(Problem::denoise).collect();
-    for (index, problem) in problems?.into_iter().enumerate() {
-        let choice = AutoWeights::default().choose(&problem, &Weights::new(0.0, 0.0), &settings)?;
-        println!("noise {:.4}, so α₁ = {}", choice.noise, choice.alpha1);
+    let image = picture.image(0).filter(|_| picture.image_count() == 1);
+    let image = image.ok_or("give a picture of one page")?;
 
-        let solution = Session::new(&problem, &choice.weights(), &settings)
-            .on_progress(|progress| {
-                eprint!("residual {:.1e}\r", progress.latest.residual);
-                ControlFlow::Continue(())
-            })
-            .solve()?;
-        println!(
-            "{} at a residual of {:.1e}",
-            solution.status(),
-            solution.residual()
-        );
-        picture.replace_page(index, solution.into_image())?;
-    }
+    let restored = Restoration::denoise()
+        .on(&image)
+        .on_progress(|progress| {
+            eprint!("residual {:.1e}\r", progress.latest.residual);
+            ControlFlow::Continue(())
+        })
+        .run()?;
+    println!("{}; {}", restored.status(), restored.pages[0].chosen);
+
+    picture.replace_image(0, restored.image)?;
     for warning in picture.write(output)? {
         eprintln!("warning: {warning}");
     }

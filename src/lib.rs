@@ -24,7 +24,8 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | Denoise | [`denoise`] |
+//! | Do what the command line does, with a model chosen from the data | [`Restoration`] |
+//! | Denoise with your own weights | [`denoise`] |
 //! | Deblur, inpaint, zoom, or invert your own operator | [`Problem`] |
 //! | Choose the weights from the data | [`quality::AutoWeights`] |
 //! | Watch, stop or resume a solve | [`Session`] |
@@ -51,6 +52,7 @@ mod model;
 mod parallel;
 pub mod quality;
 mod random;
+pub mod restoration;
 mod solver;
 mod sparse;
 
@@ -58,6 +60,7 @@ pub use error::{Error, Result};
 pub use image::{Colour, Image, Levels, Sample};
 pub use linear::LinearSolver;
 pub use model::{Channels, Problem, State, Weights, gaussian_kernel};
+pub use restoration::Restoration;
 pub use solver::{
     Checkpoint, InnerStop, KrylovTolerance, MatrixForm, Method, NewtonSystem, OuterStep, Preset,
     Progress, Report, Session, Settings, Solution, Status, WarmStart, denoise,

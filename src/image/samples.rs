@@ -109,6 +109,11 @@ impl Image {
         self.axes.show(self.samples.view())
     }
 
+    /// The [`samples`](Self::samples) along T, Z, Y, X and C, whichever axes the image has.
+    pub fn samples_5d(&self) -> ArrayView<'_, f64, Ix5> {
+        self.samples.view()
+    }
+
     /// The [`samples`](Self::samples), which are copied only if another image shares them.
     pub fn into_samples(self) -> ArrayD<f64> {
         self.axes.show(self.samples).into_owned()

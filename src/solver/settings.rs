@@ -97,7 +97,7 @@ pub struct Settings {
     pub(super) gamma: Option<f64>,
     pub(super) max_sweeps: Option<usize>,
     pub(super) max_newton_steps: Option<usize>,
-    pub(super) time_limit: Option<Duration>,
+    pub(crate) time_limit: Option<Duration>,
     pub(super) threads: Option<usize>,
     pub(super) max_memory: Option<u64>,
 }

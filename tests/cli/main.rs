@@ -8,6 +8,7 @@ pub mod file_samples;
 
 mod batches;
 mod commands;
+mod library;
 mod records;
 mod refusals;
 mod results;

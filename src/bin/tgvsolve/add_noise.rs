@@ -7,7 +7,7 @@ use tgvsolve::quality;
 
 use crate::console;
 use crate::exit::{Exit, Failure};
-use crate::flags::{self, values};
+use crate::flags::{values, weights};
 use crate::paths::Claims;
 
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     Picture::check_format(output, (1, 1))?;
     let mut picture = Picture::read(input)?;
     picture.check_output(output)?;
-    if let Some(doubt) = flags::doubt_about_noise(args.noise, &picture) {
+    if let Some(doubt) = weights::doubt_about_noise(args.noise, &picture) {
         console::warn(input.display(), &doubt);
     }
     let mut index = 0;

@@ -1,98 +1,73 @@
-//! Masks, weight maps and other pictures that must fit the result. Their size is judged from the
-//! header, so that naming the wrong file costs no time or memory.
+//! Masks, weight maps and other pictures that must fit the input or the result. Their size is judged
+//! from the header, so that naming the wrong file costs no time or memory.
 
 use std::path::Path;
-use std::sync::OnceLock;
 
-use ndarray::Array2;
-use tgvsolve::io::Picture;
+use ndarray::{Array2, Axis};
+use tgvsolve::io::{Picture, PictureFile};
 
+use crate::console;
 use crate::exit::Failure;
-use crate::run::Size;
 
-/// A value for each pixel of the result, which is read when it is first needed.
-pub struct Overlay<'a, T> {
-    /// What messages call it.
-    what: &'static str,
-    pub path: &'a Path,
-    size: Size,
-    read: Reader<T>,
-    values: OnceLock<Result<Array2<T>, Failure>>,
-}
+/// (depth, height, width, channels). A page has the depth 1.
+pub type Shape = [usize; 4];
 
-type Reader<T> = fn(&Path) -> Result<Array2<T>, Failure>;
-
-impl<'a, T> Overlay<'a, T> {
-    pub fn open(what: &'static str, path: &'a Path, read: Reader<T>) -> Result<Self, Failure> {
-        let (size, values) = if is_pipe(path) {
-            let values = read(path)?;
-            (values.dim(), Ok(values).into())
-        } else {
-            let [height, width, _] = Picture::dimensions(path)?[0];
-            ((height, width), OnceLock::new())
-        };
-        Ok(Self {
-            what,
-            path,
-            size,
-            read,
-            values,
-        })
-    }
-
-    pub fn check_size(&self, result: Size) -> Result<(), Failure> {
-        check_same_size(self.what, self.path, self.size, result)
-    }
-
-    pub fn values(&self) -> Result<&Array2<T>, Failure> {
-        let values = self.values.get_or_init(|| (self.read)(self.path));
-        values.as_ref().map_err(Failure::clone)
-    }
-}
-
-/// A picture whose shapes are known, and whose pixels may not be read yet.
-pub struct Peeked<'a> {
-    path: &'a Path,
-    /// (H, W, C) of each page.
-    pub shapes: Vec<[usize; 3]>,
-    picture: Option<Picture>,
-}
-
-impl<'a> Peeked<'a> {
-    pub fn open(path: &'a Path) -> Result<Self, Failure> {
-        let picture = is_pipe(path).then(|| Picture::read(path)).transpose()?;
-        let shapes = match &picture {
-            Some(picture) => picture.pages().map(|page| page.dim().into()).collect(),
-            None => Picture::dimensions(path)?,
-        };
-        Ok(Self {
-            path,
-            shapes,
-            picture,
-        })
-    }
-
-    pub fn read(self) -> Result<Picture, Failure> {
-        Ok(self.picture.map_or_else(|| Picture::read(self.path), Ok)?)
-    }
-}
-
-/// Whether `path` can be read only once, so that its header cannot be seen before the rest.
+/// Whether `path` can be read only once.
 pub fn is_pipe(path: &Path) -> bool {
     path.metadata()
         .is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
-pub fn check_same_size(what: &str, path: &Path, found: Size, result: Size) -> Result<(), Failure> {
-    if found == result {
+pub fn read_map(path: &Path, result: Shape) -> Result<Array2<f64>, Failure> {
+    check_header("the weight map", path, result)?;
+    let (map, warnings) = tgvsolve::io::read_map(path)?;
+    console::warn_all(path.display(), &warnings);
+    Ok(map)
+}
+
+pub fn read_mask(path: &Path, result: Shape) -> Result<Array2<bool>, Failure> {
+    check_header("the mask", path, result)?;
+    let refuse = |reason| Failure::File(format!("{}: {reason}", path.display()));
+    let picture = Picture::read(path)?;
+    let page = picture.page(0).filter(|_| picture.page_count() == 1);
+    let page = page.ok_or_else(|| refuse("the mask has several pages; give one for all"))?;
+    if page.iter().any(|sample| sample.is_nan()) {
+        return Err(refuse(
+            "the mask holds NaN; use 1 for missing pixels and 0 for known ones",
+        ));
+    }
+    Ok(page.map_axis(Axis(2), |pixel| pixel.iter().any(|&sample| sample != 0.0)))
+}
+
+fn check_header(what: &str, path: &Path, result: Shape) -> Result<(), Failure> {
+    if is_pipe(path) {
+        return Ok(());
+    }
+    check_same_size(what, path, PictureFile::open(path)?.shapes()[0], result)
+}
+
+/// Channels do not count.
+pub fn check_same_size(
+    what: &str,
+    path: &Path,
+    found: Shape,
+    wanted: Shape,
+) -> Result<(), Failure> {
+    if found[..3] == wanted[..3] {
         return Ok(());
     }
     Err(Failure::Content(format!(
-        "{what} {} is {}×{} but the result is {}×{}; they must have the same size",
+        "{what} {} is {} but must be {}; give one of that size",
         path.display(),
-        found.1,
-        found.0,
-        result.1,
-        result.0
+        size(found),
+        size(wanted)
     )))
+}
+
+/// As `640×480`, or `64×64×32` for a volume.
+pub fn size([depth, height, width, _]: Shape) -> String {
+    match depth {
+        1 => format!("{width}×{height}"),
+        _ => format!("{width}×{height}×{depth}"),
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use indicatif::{MultiProgress, ProgressBar};
 
-use crate::exit::Failure;
+use crate::exit::{Exit, Failure};
 
 static BARS: OnceLock<MultiProgress> = OnceLock::new();
 
@@ -26,9 +26,19 @@ pub fn say_together(lines: &[String]) {
     }
 }
 
+/// Prints a failure's one line.
+pub fn announce(failure: &Failure) -> Exit {
+    say(format_args!("error: {failure}"));
+    failure.exit()
+}
+
 /// Tells of something lost or doubtful, even under `--quiet`.
 pub fn warn(subject: impl Display, warning: &str) {
     say(format_args!("warning: {subject}: {warning}"));
+}
+
+pub fn warn_all(subject: impl Display, warnings: &[String]) {
+    warnings.iter().for_each(|warning| warn(&subject, warning));
 }
 
 /// Shows a bar below the messages.

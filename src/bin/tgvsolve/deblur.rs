@@ -1,14 +1,14 @@
 //! `tgvsolve deblur`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ndarray::{Array2, ArrayViewD, IxDyn};
-use tgvsolve::Problem;
+use ndarray::Array2;
+use tgvsolve::Restoration;
 
 use crate::console;
 use crate::exit::{Exit, Failure};
-use crate::flags::Restoration;
-use crate::run::{self, Task};
+use crate::flags::Common;
+use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,7 +17,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE|gaussian:STD")]
     kernel: PathBuf,
     #[command(flatten)]
-    restoration: Restoration,
+    common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -36,20 +36,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         }
         None => {
             let (kernel, warnings) = tgvsolve::io::read_kernel(&args.kernel)?;
-            for warning in warnings {
-                console::warn(args.kernel.display(), &warning);
-            }
+            console::warn_all(args.kernel.display(), &warnings);
             kernel
         }
     };
-    run::restore_all(
-        &Deblur {
-            kernel,
-            flag: &args.kernel,
-        },
-        &args.restoration,
-        Some(&args.kernel),
-    )
+    let recipe = Recipe::new(&args.common, Restoration::deblur(kernel));
+    run::restore_all(recipe.operand("kernel", &args.kernel))
 }
 
 fn gaussian_kernel(deviation: &str) -> Result<Array2<f64>, String> {
@@ -57,20 +49,4 @@ fn gaussian_kernel(deviation: &str) -> Result<Array2<f64>, String> {
         .parse()
         .map_err(|_| "give a number of pixels, as in gaussian:1.5")?;
     tgvsolve::gaussian_kernel(deviation).map_err(|error| error.to_string())
-}
-
-struct Deblur<'a> {
-    flag: &'a Path,
-    kernel: Array2<f64>,
-}
-
-impl Task for Deblur<'_> {
-    fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        Problem::deblur(data.view(), self.kernel.view()).map_err(|error| {
-            match Problem::denoise(data) {
-                Ok(_) => Failure::Content(format!("--kernel {}: {error}", self.flag.display())),
-                Err(fault_of_the_data) => fault_of_the_data.into(),
-            }
-        })
-    }
 }

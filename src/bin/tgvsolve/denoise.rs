@@ -1,26 +1,17 @@
 //! `tgvsolve denoise`.
 
-use ndarray::{ArrayViewD, IxDyn};
-use tgvsolve::Problem;
+use tgvsolve::Restoration;
 
 use crate::exit::{Exit, Failure};
-use crate::flags::Restoration;
-use crate::run::{self, Task};
+use crate::flags::Common;
+use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    restoration: Restoration,
+    common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    run::restore_all(&Denoise, &args.restoration, None)
-}
-
-struct Denoise;
-
-impl Task for Denoise {
-    fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        Ok(Problem::denoise(data)?)
-    }
+    run::restore_all(Recipe::new(&args.common, Restoration::denoise()))
 }

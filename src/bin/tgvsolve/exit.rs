@@ -5,8 +5,6 @@ use std::process::ExitCode;
 
 use tgvsolve::{Error, Status};
 
-use crate::console;
-
 /// The exit codes, in rising order of precedence: a batch ends with its greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -72,12 +70,6 @@ impl Failure {
             },
             named => named,
         }
-    }
-
-    /// Prints the one line.
-    pub fn announce(&self) -> Exit {
-        console::say(format_args!("error: {self}"));
-        self.exit()
     }
 
     pub fn exit(&self) -> Exit {

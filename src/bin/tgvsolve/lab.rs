@@ -12,6 +12,7 @@ use tgvsolve::LinearSolver;
 use tgvsolve::io::{check_writable, write_atomically};
 use tgvsolve::lab::{Lab, Row, System, find_systems, rhs_path};
 
+use crate::console;
 use crate::exit::{Exit, Failure};
 use crate::flags::{file_of_type, values};
 use crate::paths::Claims;
@@ -95,7 +96,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         let system = match System::read(file) {
             Ok(system) => system,
             Err(error) => {
-                exit = exit.max(Failure::from(error).announce());
+                exit = exit.max(console::announce(&error.into()));
                 continue;
             }
         };
@@ -114,7 +115,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let records = args.records().filter(|_| !results.is_empty());
     let written = records.map(|(path, write)| Ok(write(path, &results)?));
     for failure in written.chain([table.finish()]).filter_map(Result::err) {
-        exit = exit.max(failure.announce());
+        exit = exit.max(console::announce(&failure));
     }
     if interrupt::requested() {
         crate::console::say("warning: interrupted; the rows so far are written");

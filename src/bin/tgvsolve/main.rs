@@ -1,5 +1,19 @@
 //! The `tgvsolve` command: flags in, library calls, messages and an exit code out.
 
+/// Passes each flag that is given to the builder's method of its name, or of the name after `as`.
+macro_rules! forward {
+    ($flags:ident => $builder:ident: $($flag:ident $(as $method:ident)?),* $(,)?) => {{
+        let mut builder = $builder;
+        $(if let Some(value) = $flags.$flag.clone() {
+            builder = forward!(@call builder, value, $($method)? $flag);
+        })*
+        builder
+    }};
+    (@call $builder:ident, $value:ident, $method:ident $($flag:ident)?) => {
+        $builder.$method($value)
+    };
+}
+
 mod add_noise;
 mod chart;
 mod companion;
@@ -7,7 +21,6 @@ mod completions;
 mod console;
 mod deblur;
 mod denoise;
-mod dump;
 mod exit;
 mod flags;
 mod inpaint;
@@ -71,7 +84,9 @@ fn main() -> ExitCode {
         Ok(cli) => cli.command.run(),
         Err(error) => help_or_refusal(&error),
     };
-    outcome.unwrap_or_else(|failure| failure.announce()).into()
+    outcome
+        .unwrap_or_else(|failure| console::announce(&failure))
+        .into()
 }
 
 impl Command {

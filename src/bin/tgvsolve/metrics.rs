@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::companion::Peeked;
+use tgvsolve::io::{PictureFile, Split};
+
 use crate::console;
 use crate::exit::{Exit, Failure};
 use crate::flags::values;
@@ -36,11 +37,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
-    let image = Peeked::open(&args.image)?;
-    let reference = Reference::read(&args.reference, args.data_range, &image.shapes)?;
-    let image = image.read()?;
-    let pages = image.pages().enumerate();
-    pages
-        .map(|(index, page)| reference.score(index, page))
-        .collect()
+    let file = PictureFile::open(&args.image)?.split(Split::Pages)?;
+    let reference = Reference::read(&args.reference, args.data_range, &file.shapes())?;
+    let picture = file.read()?;
+    let pages = (0..).map_while(|index| Some(reference.score(index, &picture.image(index)?)));
+    pages.collect()
 }

@@ -1,14 +1,12 @@
 //! `tgvsolve restore`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ndarray::{ArrayViewD, IxDyn};
-use sprs::CsMat;
-use tgvsolve::Problem;
+use tgvsolve::Restoration;
 
 use crate::exit::{Exit, Failure};
-use crate::flags::{Restoration, values};
-use crate::run::{self, Size, Task};
+use crate::flags::{Common, values};
+use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,9 +16,9 @@ pub struct Args {
     operator: PathBuf,
     /// The width and height of the result
     #[arg(long, value_name = "WxH", value_parser = values::size)]
-    size: Size,
+    size: (usize, usize),
     #[command(flatten)]
-    restoration: Restoration,
+    common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -33,34 +31,6 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             operator.cols()
         )));
     }
-    let task = Restore {
-        path,
-        operator,
-        size: args.size,
-    };
-    run::restore_all(&task, &args.restoration, Some(path))
-}
-
-struct Restore<'a> {
-    path: &'a Path,
-    operator: CsMat<f64>,
-    size: Size,
-}
-
-impl Task for Restore<'_> {
-    fn restored_size(&self, (rows, columns): Size) -> Result<Size, Failure> {
-        if rows * columns != self.operator.rows() {
-            return Err(Failure::Content(format!(
-                "the data has {} values in a channel but the operator {} has {} rows; the sizes must agree",
-                rows * columns,
-                self.path.display(),
-                self.operator.rows()
-            )));
-        }
-        Ok(self.size)
-    }
-
-    fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        Ok(Problem::restore(data, self.operator.view(), self.size)?)
-    }
+    let restoration = Restoration::restore(operator, &[height, width]);
+    run::restore_all(Recipe::new(&args.common, restoration).operand("operator", path))
 }

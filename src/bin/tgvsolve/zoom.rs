@@ -1,11 +1,10 @@
 //! `tgvsolve zoom`.
 
-use ndarray::{ArrayViewD, IxDyn};
-use tgvsolve::Problem;
+use tgvsolve::Restoration;
 
 use crate::exit::{Exit, Failure};
-use crate::flags::{Restoration, values};
-use crate::run::{self, Size, Task};
+use crate::flags::{Common, values};
+use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -13,32 +12,9 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
     factor: usize,
     #[command(flatten)]
-    restoration: Restoration,
+    common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    run::restore_all(
-        &Zoom {
-            factor: args.factor,
-        },
-        &args.restoration,
-        None,
-    )
-}
-
-struct Zoom {
-    factor: usize,
-}
-
-impl Task for Zoom {
-    fn restored_size(&self, (height, width): Size) -> Result<Size, Failure> {
-        Ok((
-            height.saturating_mul(self.factor),
-            width.saturating_mul(self.factor),
-        ))
-    }
-
-    fn problem(&self, data: ArrayViewD<'_, f64>) -> Result<Problem<IxDyn>, Failure> {
-        Ok(Problem::zoom(data, self.factor)?)
-    }
+    run::restore_all(Recipe::new(&args.common, Restoration::zoom(args.factor)))
 }

@@ -15,7 +15,7 @@ use mosaic::Mosaic;
 use risk::Risk;
 
 /// α₀ over α₁.
-const BEND_RATIO: f64 = 2.0;
+pub const BEND_RATIO: f64 = 2.0;
 /// The weight for a plane, over the first guess. More would gain little and take longer.
 const PLANE_FACTOR: f64 = 8.0;
 /// On fewer pixels the risk estimate scatters more than the formula errs.

@@ -1,18 +1,17 @@
 //! The flags that all restoring subcommands share.
 
+pub mod dump;
 mod solver;
 pub mod values;
-mod weights;
+pub mod weights;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
-
-pub use weights::{Chosen, Smoothing, doubt_about_noise};
+pub use values::file_of_type;
 
 #[derive(clap::Args)]
-pub struct Restoration {
+pub struct Common {
     /// Pictures (PNG, JPEG, TIFF, BMP, WebP, PNM, PFM) or .npy arrays
     #[arg(value_name = "IN", required = true)]
     pub inputs: Vec<PathBuf>,
@@ -43,7 +42,7 @@ pub struct Restoration {
     #[command(flatten)]
     pub solver: solver::Flags,
     #[command(flatten)]
-    pub dump: crate::dump::Flags,
+    pub dump: dump::Flags,
 }
 
 #[derive(clap::Args)]
@@ -85,21 +84,4 @@ pub struct Limits {
     /// Memory in all, such as 500M or 4G [default: what is free]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes, allow_hyphen_values = true)]
     pub max_memory: Option<u64>,
-}
-
-pub fn file_of_type(extension: &'static str) -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(move |path| values::file_of_type(path, extension))
-}
-
-/// Parses one of a few words into the library's enum, which knows nothing of clap.
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    let words = clap::builder::PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
-    words.try_map(|word| {
-        let choice = choices.iter().find(|choice| choice.0 == word);
-        choice
-            .map(|choice| choice.1)
-            .ok_or("give one of the possible values")
-    })
 }

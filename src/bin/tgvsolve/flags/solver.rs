@@ -4,7 +4,7 @@ use tgvsolve::{
     InnerStop, KrylovTolerance, LinearSolver, MatrixForm, Method, Preset, Settings, WarmStart,
 };
 
-use super::{one_of, values};
+use super::values::{self, one_of};
 
 const METHODS: &[(&str, Method)] = &[
     ("auto", Method::Auto),
@@ -75,30 +75,11 @@ pub struct Flags {
 impl Flags {
     /// Only the flags that are given are set: the library tells the method from them.
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        macro_rules! set {
-            ($($flag:ident => $setter:ident),* $(,)?) => {$(
-                if let Some(value) = &self.$flag {
-                    settings = settings.$setter(value.to_owned());
-                }
-            )*};
-        }
-        set! {
-            tol => tolerance,
-            method => method,
-            linear_solver => linear_solver,
-            warm_start => warm_start,
-            preset => preset,
-            matrix_form => matrix_form,
-            inner_stop => inner_stop,
-            delta => delta,
-            sigma_start => sigma_start,
-            sigma_growth => sigma_growth,
-            krylov_tol => krylov_tolerance,
-            gamma => gamma,
-            max_sweeps => max_sweeps,
-            max_newton_steps => max_newton_steps,
-        }
-        settings
+        let settings = Settings::default();
+        forward!(self => settings:
+            tol as tolerance, method, linear_solver, warm_start, preset, matrix_form, inner_stop,
+            delta, sigma_start, sigma_growth, krylov_tol as krylov_tolerance, gamma, max_sweeps,
+            max_newton_steps,
+        )
     }
 }

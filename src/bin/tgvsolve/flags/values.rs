@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use tgvsolve::{KrylovTolerance, WarmStart};
-
-use crate::run::Size;
 
 type Parsed<T> = Result<T, String>;
 
@@ -45,7 +44,7 @@ pub fn seconds(text: &str) -> Parsed<Duration> {
 }
 
 /// `WxH`, as (height, width).
-pub fn size(text: &str) -> Parsed<Size> {
+pub fn size(text: &str) -> Parsed<(usize, usize)> {
     let sides = text.split_once(['x', 'X', '×']);
     let size = sides.and_then(|(width, height)| count(height).ok().zip(count(width).ok()));
     size.ok_or_else(|| "give the width and height in pixels, as in 640x480".into())
@@ -108,13 +107,26 @@ pub fn weight(text: PathBuf) -> Parsed<NumberOrFile> {
 }
 
 /// A path without an extension, such as `/dev/stdout`, promises no other format.
-pub fn file_of_type(path: PathBuf, extension: &str) -> Parsed<PathBuf> {
-    match path.extension() {
+pub fn file_of_type(extension: &'static str) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| match path.extension() {
         Some(other) if !other.eq_ignore_ascii_case(extension) => {
             Err(format!("give a name that ends in .{extension}"))
         }
         _ => Ok(path),
-    }
+    })
+}
+
+/// Parses one of a few words into the library's enum, which knows nothing of clap.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let words = clap::builder::PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
+    words.try_map(|word| {
+        let choice = choices.iter().find(|choice| choice.0 == word);
+        choice
+            .map(|choice| choice.1)
+            .ok_or("give one of the possible values")
+    })
 }
 
 #[cfg(test)]

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use ndarray::{ArrayView3, indices};
+use ndarray::{ArrayView3, indices, s};
+use tgvsolve::Image;
 
 /// The difference is black or white at this many times its root mean square.
 const DIFFERENCE_SPAN: f64 = 4.0;
@@ -17,9 +18,14 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// `stretch` spreads the result's range from black to white, for data that fills little of its
-    /// type's. An input of another size is enlarged by repeating pixels.
-    pub fn new(input: ArrayView3<'_, f64>, result: ArrayView3<'_, f64>, stretch: bool) -> Self {
+    /// Eight bits are shown as they are. Other data may fill little of its type's range, so the
+    /// result's is spread from black to white. A smaller input is enlarged by repeating pixels.
+    pub fn new(input: &Image, result: &Image) -> Self {
+        let stretch = !input
+            .levels()
+            .is_some_and(|levels| levels.quantum() >= 1.0 / 255.0 && levels.range() == (0.0, 1.0));
+        let [input, result] =
+            [input, result].map(|image| image.samples_5d().slice_move(s![0, 0, .., .., ..]));
         let (height, width, channels) = result.dim();
         let (rows, columns, _) = input.dim();
         let bands = if channels == 3 { 3 } else { 1 };

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use super::FileRecord;
+use super::fate::FileRecord;
 use crate::chart::{self, Axis, Panel, Series};
 
 pub fn write(path: &Path, files: &[FileRecord]) -> tgvsolve::Result<()> {
     let mut series = Vec::new();
     for file in files {
-        let pages = file.outcome.pages();
+        let pages = file.fate.pages();
         for (page, record) in (1..).zip(pages) {
-            for (channel, solve) in (1..).zip(&record.solves) {
+            for solve in &record.outcome.solves {
                 let mut name = file
                     .input
                     .file_name()
@@ -20,10 +20,11 @@ pub fn write(path: &Path, files: &[FileRecord]) -> tgvsolve::Result<()> {
                 if pages.len() > 1 {
                     name += &format!(", page {page}");
                 }
-                if record.solves.len() > 1 {
-                    name += &format!(", channel {channel}");
+                if let Some(part) = &solve.part {
+                    name += &format!(", {part}");
                 }
                 let points = solve
+                    .report
                     .history
                     .iter()
                     .map(|point| (point.seconds, point.residual));

@@ -7,7 +7,8 @@ use std::path::Path;
 use serde::Serialize;
 use tgvsolve::Report;
 
-use super::{FileRecord, Outcome, Scores};
+use super::fate::{self, Fate, FileRecord};
+use super::scores::Scores;
 
 const VERSION: u32 = 1;
 
@@ -35,7 +36,10 @@ struct Solve<'a> {
     input: Cow<'a, str>,
     page: usize,
     channel: Option<usize>,
+    part: Option<&'a str>,
     noise: Option<f64>,
+    chosen: Vec<String>,
+    missing: Option<f64>,
     #[serde(flatten)]
     scores: Option<Scores>,
     #[serde(flatten)]
@@ -45,16 +49,16 @@ struct Solve<'a> {
 pub fn write(path: &Path, files: &[FileRecord], seconds: f64) -> tgvsolve::Result<()> {
     let worked_on = files
         .iter()
-        .filter(|file| !matches!(file.outcome, Outcome::Skipped));
+        .filter(|file| !matches!(file.fate, Fate::Skipped));
     let worst = worked_on
-        .map(|file| &file.outcome)
-        .max_by_key(|outcome| outcome.exit());
+        .map(|file| &file.fate)
+        .max_by_key(|fate| fate.exit());
     let run = Run {
         version: VERSION,
         tgvsolve: env!("CARGO_PKG_VERSION"),
         status: match worst {
-            Some(Outcome::NotStarted) => tgvsolve::Status::Interrupted.to_string(),
-            worst => status(worst.unwrap_or(&Outcome::Skipped)),
+            Some(Fate::NotStarted) => tgvsolve::Status::Interrupted.to_string(),
+            worst => status(worst.unwrap_or(&Fate::Skipped)),
         },
         seconds,
         files: files.iter().map(file).collect(),
@@ -66,12 +70,12 @@ pub fn write(path: &Path, files: &[FileRecord], seconds: f64) -> tgvsolve::Resul
     })
 }
 
-fn status(outcome: &Outcome) -> String {
-    match outcome {
-        Outcome::Written { pages, .. } => super::status(pages).to_string(),
-        Outcome::Skipped => "skipped".into(),
-        Outcome::NotStarted => "not_started".into(),
-        Outcome::Failed(_) => "error".into(),
+fn status(fate: &Fate) -> String {
+    match fate {
+        Fate::Written { pages, .. } => fate::status(pages).to_string(),
+        Fate::Skipped => "skipped".into(),
+        Fate::NotStarted => "not_started".into(),
+        Fate::Failed(_) => "error".into(),
     }
 }
 
@@ -79,13 +83,13 @@ fn file(record: &FileRecord) -> File<'_> {
     File {
         input: record.input.to_string_lossy(),
         output: record.output.to_string_lossy(),
-        status: status(&record.outcome),
-        error: match &record.outcome {
-            Outcome::Failed(failure) => Some(failure.to_string()),
+        status: status(&record.fate),
+        error: match &record.fate {
+            Fate::Failed(failure) => Some(failure.to_string()),
             _ => None,
         },
-        warnings: match &record.outcome {
-            Outcome::Written { warnings, .. } => warnings,
+        warnings: match &record.fate {
+            Fate::Written { warnings, .. } => warnings,
             _ => &[],
         },
     }
@@ -93,17 +97,19 @@ fn file(record: &FileRecord) -> File<'_> {
 
 fn solves(file: &FileRecord) -> impl Iterator<Item = Solve<'_>> {
     (1..)
-        .zip(file.outcome.pages())
+        .zip(file.fate.pages())
         .flat_map(move |(page, record)| {
-            (1..)
-                .zip(&record.solves)
-                .map(move |(channel, report)| Solve {
-                    input: file.input.to_string_lossy(),
-                    page,
-                    channel: (record.solves.len() > 1).then_some(channel),
-                    noise: record.chosen.map(|chosen| chosen.noise),
-                    scores: record.scores,
-                    report,
-                })
+            let outcome = &record.outcome;
+            outcome.solves.iter().map(move |solve| Solve {
+                input: file.input.to_string_lossy(),
+                page,
+                channel: solve.channel,
+                part: solve.part.as_deref(),
+                noise: outcome.chosen.noise(),
+                chosen: outcome.chosen.flags(),
+                missing: outcome.missing,
+                scores: record.scores,
+                report: &solve.report,
+            })
         })
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::path::Path;
 
-use ndarray::ArrayView3;
-use tgvsolve::io::Picture;
-use tgvsolve::quality;
+use ndarray::{ArrayView3, s};
+use tgvsolve::io::{Picture, PictureFile, Split};
+use tgvsolve::{Image, quality};
 
-use crate::companion::Peeked;
+use crate::companion::{Shape, size};
 use crate::console;
 use crate::exit::Failure;
 
@@ -30,24 +30,18 @@ pub struct Reference {
 
 impl Reference {
     /// Refuses a reference that cannot judge pages of these shapes.
-    pub fn read(
-        path: &Path,
-        data_range: Option<f64>,
-        shapes: &[[usize; 3]],
-    ) -> Result<Self, Failure> {
+    pub fn read(path: &Path, data_range: Option<f64>, shapes: &[Shape]) -> Result<Self, Failure> {
         let refuse =
             |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));
-        let peeked = Peeked::open(path)?;
-        let (found, wanted) = (peeked.shapes.len(), shapes.len());
+        let file = PictureFile::open(path)?.split(Split::Pages)?;
+        let (found, wanted) = (file.shapes().len(), shapes.len());
         if found != wanted {
             return Err(refuse(&format!(
                 "has {found} page(s); give one with {wanted}"
             )));
         }
-        let describe = |[height, width, channels]: [usize; 3]| {
-            format!("{width}×{height} with {channels} channel(s)")
-        };
-        for (&found, &wanted) in peeked.shapes.iter().zip(shapes) {
+        let describe = |shape: Shape| format!("{} with {} channel(s)", size(shape), shape[3]);
+        for (&found, &wanted) in file.shapes().iter().zip(shapes) {
             if found != wanted {
                 let (found, wanted) = (describe(found), describe(wanted));
                 return Err(refuse(&format!(
@@ -55,7 +49,7 @@ impl Reference {
                 )));
             }
         }
-        let (picture, mut largest) = (peeked.read()?, 0.0_f64);
+        let (picture, mut largest) = (file.read()?, 0.0_f64);
         for page in picture.pages() {
             if !page.iter().all(|sample| sample.is_finite()) {
                 return Err(refuse("holds NaN or infinity; fill those pixels"));
@@ -76,7 +70,8 @@ impl Reference {
         })
     }
 
-    pub fn score(&self, page: usize, image: ArrayView3<'_, f64>) -> Result<Scores, Failure> {
+    pub fn score(&self, page: usize, image: &Image) -> Result<Scores, Failure> {
+        let image: ArrayView3<'_, f64> = image.samples_5d().slice_move(s![0, 0, .., .., ..]);
         let clean = self.picture.page(page);
         let clean =
             clean.ok_or_else(|| Failure::Content("the reference has too few pages".into()))?;

@@ -11,31 +11,25 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tgvsolve::memory::available_memory;
 
+use super::context::{Context, Share};
 use super::jobs::Job;
-use super::{Run, file, interrupt};
+use super::{file, interrupt};
 use crate::companion::is_pipe;
+use crate::console;
 use crate::exit::Failure;
-use crate::records::{FileRecord, Outcome};
-
-/// What one file may use.
-#[derive(Clone, Copy)]
-pub struct Share {
-    pub memory: u64,
-    /// Whether no other file runs beside it.
-    pub alone: bool,
-}
+use crate::records::{Fate, FileRecord};
 
 /// Returns a record for each job, in their order.
-pub fn run(run: &Run<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Failure> {
-    let limits = &run.flags.limits;
+pub fn run(context: &Context<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Failure> {
+    let limits = &context.flags.limits;
     let threads = limits
         .threads
         .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
-    let mut outcomes: Vec<Option<Outcome>> = jobs.iter().map(|job| settled(run, job)).collect();
+    let mut fates: Vec<Option<Fate>> = jobs.iter().map(|job| settled(context, job)).collect();
     let mut workers = threads;
     loop {
         let waiting: Vec<usize> = (0..jobs.len())
-            .filter(|&index| outcomes[index].is_none())
+            .filter(|&index| fates[index].is_none())
             .collect();
         if waiting.is_empty() {
             break;
@@ -53,59 +47,59 @@ pub fn run(run: &Run<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Failure> {
             memory: memory / workers as u64,
             alone: workers == 1,
         };
-        let (next, results) = (AtomicUsize::new(0), Mutex::new(&mut outcomes));
+        let (next, results) = (AtomicUsize::new(0), Mutex::new(&mut fates));
         on_each(&pools, &|| {
             while let Some(&index) = waiting.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let outcome = attempt(run, &jobs[index], share);
+                let fate = attempt(context, &jobs[index], share);
                 if let Ok(mut results) = results.lock() {
-                    results[index] = outcome;
+                    results[index] = fate;
                 }
             }
         });
         workers /= 2;
     }
-    let records = jobs.into_iter().zip(outcomes.into_iter().flatten());
+    let records = jobs.into_iter().zip(fates.into_iter().flatten());
     Ok(records
-        .map(|(job, outcome)| FileRecord {
+        .map(|(job, fate)| FileRecord {
             input: job.input,
             output: job.output,
-            outcome,
+            fate,
         })
         .collect())
 }
 
-/// The outcome of a job that needs no work.
-fn settled(run: &Run<'_>, job: &Job) -> Option<Outcome> {
-    match run.claims.check(&job.output) {
-        Err(failure) if run.flags.inputs.len() > 1 => Some(failed(Failure::File(format!(
+/// The fate of a job that needs no work.
+fn settled(context: &Context<'_>, job: &Job) -> Option<Fate> {
+    match context.claims.check(&job.output) {
+        Err(failure) if context.flags.inputs.len() > 1 => Some(failed(Failure::File(format!(
             "{} -> {failure}",
             job.input.display()
         )))),
         Err(failure) => Some(failed(failure)),
-        Ok(()) => (run.flags.skip_finished && job.is_finished()).then_some(Outcome::Skipped),
+        Ok(()) => (context.flags.skip_finished && job.is_finished()).then_some(Fate::Skipped),
     }
 }
 
 /// `None` if the job must wait for a larger share.
-fn attempt(run: &Run<'_>, job: &Job, share: Share) -> Option<Outcome> {
-    if interrupt::requested() && run.flags.inputs.len() > 1 {
-        return Some(Outcome::NotStarted);
+fn attempt(context: &Context<'_>, job: &Job, share: Share) -> Option<Fate> {
+    if interrupt::requested() && context.flags.inputs.len() > 1 {
+        return Some(Fate::NotStarted);
     }
     // A pipe cannot be read a second time, so it gets the largest share at its one attempt.
     // Nor can systems be dumped a second time.
-    if !share.alone && (is_pipe(&job.input) || run.flags.dump.is_on()) {
+    if !share.alone && (is_pipe(&job.input) || context.flags.dump.dump_systems.is_some()) {
         return None;
     }
-    match file::restore(run, job, share) {
-        Ok(outcome) => Some(outcome),
+    match file::restore(context, job, share) {
+        Ok(fate) => Some(fate),
         Err(Failure::Memory { .. }) if !share.alone => None,
         Err(failure) => Some(failed(failure.about(job.input.display()))),
     }
 }
 
-fn failed(failure: Failure) -> Outcome {
-    failure.announce();
-    Outcome::Failed(failure)
+fn failed(failure: Failure) -> Fate {
+    console::announce(&failure);
+    Fate::Failed(failure)
 }
 
 fn pool(threads: usize) -> Result<ThreadPool, Failure> {

@@ -2,78 +2,78 @@
 
 use std::time::Instant;
 
-use tgvsolve::Status;
+use tgvsolve::{Image, Status};
 
-use super::batch::Share;
+use super::context::{Context, Share};
 use super::jobs::Job;
-use super::page::{self, PageSolver};
+use super::page::Pages;
 use super::preflight::{self, Loaded};
-use super::{Run, summary};
+use super::summary;
 use crate::console;
 use crate::exit::Failure;
 use crate::records::compare::Comparison;
-use crate::records::{self, Outcome};
+use crate::records::{self, Fate, PageRecord};
 
-pub fn restore(run: &Run<'_>, job: &Job, share: Share) -> Result<Outcome, Failure> {
-    let started = Instant::now();
+pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, Failure> {
+    let (started, flags) = (Instant::now(), context.flags);
     let Loaded {
         mut picture,
         reference,
+        restoration,
         memory,
-    } = preflight::load(run, job, share.memory)?;
-    let mut warnings = Vec::new();
-    let mut warn = |subject: &std::path::Path, warning: String| {
-        console::warn(subject.display(), &warning);
-        warnings.push(warning);
-    };
-    let doubts = picture
-        .pages()
-        .map(|data| run.task.doubt(page::without_single_channel(data)));
-    // Only what holds for every page is worth a warning.
-    let doubt = doubts.reduce(Option::and).flatten().map(str::to_owned);
-    for doubt in doubt.into_iter().chain(run.smoothing.doubt(&picture)) {
-        warn(&job.input, doubt);
-    }
+    } = preflight::load(context, job, share.memory)?;
+    let mut warnings = picture.warnings().to_vec();
+    warnings.extend(flags.weights.doubt(&picture));
+    console::warn_all(job.input.display(), &warnings);
 
-    let mut solver = PageSolver::new(run, job, Share { memory, ..share }, started);
+    let count = picture.image_count();
+    let solver = Pages {
+        context,
+        job,
+        restoration,
+        count,
+        memory,
+        alone: share.alone,
+        started,
+    };
+    let inputs: Vec<Image> = (0..count).flat_map(|index| picture.image(index)).collect();
+    let chosen = solver.choose(&inputs)?;
     let (mut pages, mut comparison) = (Vec::new(), None);
-    while let Some(data) = picture.page(pages.len()) {
-        let index = pages.len();
-        let name = page::name(job, index, picture.page_count());
-        let (image, mut record) = solver
-            .solve(&picture, index, data)
-            .map_err(|failure| failure.about(&name))?;
-        record.scores = reference
-            .as_ref()
-            .map(|clean| clean.score(index, image.view()))
-            .transpose()?;
-        if let (0, Some(path)) = (index, &run.flags.records.compare) {
-            let has_few_levels = picture
-                .quantum()
-                .is_some_and(|quantum| quantum >= 1.0 / 255.0);
-            let shows_as_it_is = has_few_levels && picture.range() == Some((0.0, 1.0));
-            comparison = Some((path, Comparison::new(data, image.view(), !shows_as_it_is)));
+    for (index, (input, chosen)) in inputs.into_iter().zip(&chosen).enumerate() {
+        let name = job.page_name(index, count);
+        let restored = solver.restore(index, &input, chosen);
+        let (result, outcome) = restored.map_err(|failure| failure.about(&name))?;
+        let scores = reference.as_ref().map(|clean| clean.score(index, &result));
+        let record = PageRecord {
+            outcome,
+            scores: scores.transpose()?,
+        };
+        if let (0, Some(path)) = (index, &flags.records.compare) {
+            comparison = Some((path, Comparison::new(&input, &result)));
         }
-        if picture.page_count() > 1 {
-            summary::page(run.flags, &name, &record);
+        if count > 1 {
+            summary::page(flags, &name, &record);
         }
-        picture.replace_page(index, image)?;
+        picture.replace_image(index, result)?;
         pages.push(record);
     }
+    let doubts = summary::warnings(&pages);
+    console::warn_all(job.input.display(), &doubts);
+    warnings.extend(doubts);
 
     let converged = records::status(&pages) == Status::Converged;
     if !converged {
         job.mark_unfinished()?;
     }
-    for warning in picture.write(&job.output)? {
-        warn(&job.output, warning);
-    }
+    let losses = picture.write(&job.output)?;
+    console::warn_all(job.output.display(), &losses);
+    warnings.extend(losses);
     if converged {
         job.mark_finished()?;
     }
     if let Some((path, comparison)) = comparison {
         comparison.write(path)?;
     }
-    summary::file(run.flags, job, &pages, started.elapsed());
-    Ok(Outcome::Written { pages, warnings })
+    summary::file(flags, job, &pages, started.elapsed());
+    Ok(Fate::Written { pages, warnings })
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf, is_separator};
 use tgvsolve::io::{Picture, check_writable, write_atomically};
 
 use crate::exit::Failure;
-use crate::flags::Restoration;
+use crate::flags::Common;
 
 pub struct Job {
     pub input: PathBuf,
@@ -16,7 +16,7 @@ pub struct Job {
     resumable: bool,
 }
 
-pub fn plan(flags: &Restoration) -> Result<Vec<Job>, Failure> {
+pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
     let output = &flags.output;
     let into_folder = output.is_dir() || output.to_string_lossy().ends_with(is_separator);
     let job = |input: &PathBuf, output| Job {
@@ -82,7 +82,7 @@ pub fn plan(flags: &Restoration) -> Result<Vec<Job>, Failure> {
     Ok(jobs)
 }
 
-fn check_batch_flags(flags: &Restoration) -> Result<(), Failure> {
+fn check_batch_flags(flags: &Common) -> Result<(), Failure> {
     let records = &flags.records;
     let for_one_input = [
         ("--compare", records.compare.is_some()),
@@ -100,6 +100,14 @@ fn check_batch_flags(flags: &Restoration) -> Result<(), Failure> {
 }
 
 impl Job {
+    /// The input's name, and in a stack the page's number.
+    pub fn page_name(&self, index: usize, pages: usize) -> String {
+        match pages {
+            1 => self.input.display().to_string(),
+            _ => format!("{}, page {} of {pages}", self.input.display(), index + 1),
+        }
+    }
+
     /// Outputs appear whole or not at all, so one that is there is finished unless it is marked.
     pub fn is_finished(&self) -> bool {
         let written = self

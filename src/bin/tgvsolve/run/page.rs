@@ -1,82 +1,57 @@
-//! The weights and the solve of one page.
+//! The solves of one page or volume, with their progress, dumps and states.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use ndarray::{Array3, ArrayView3, ArrayViewD, Axis};
-use tgvsolve::io::Picture;
-use tgvsolve::{Session, Settings, State};
+use tgvsolve::restoration::{Chosen, Outcome};
+use tgvsolve::{Image, Restoration, State};
 
-use super::batch::Share;
+use super::context::Context;
+use super::dump::Recorder;
+use super::interrupt;
 use super::jobs::Job;
 use super::progress::Bar;
 use super::table::Table;
-use super::{Run, interrupt};
 use crate::exit::Failure;
-use crate::flags::Chosen;
 use crate::paths;
-use crate::records::PageRecord;
 
-/// Solves the pages of one file in turn.
-pub struct PageSolver<'a> {
-    run: &'a Run<'a>,
-    job: &'a Job,
-    share: Share,
-    deadline: Option<Instant>,
-    /// The weights of the page before.
-    chosen: Option<Chosen>,
+/// Restores the pages of one file in turn.
+pub struct Pages<'a> {
+    pub context: &'a Context<'a>,
+    pub job: &'a Job,
+    pub restoration: Restoration,
+    pub count: usize,
+    /// What the file's pictures leave for a solve.
+    pub memory: u64,
+    /// Whether no other file runs beside it.
+    pub alone: bool,
+    pub started: Instant,
 }
 
-impl<'a> PageSolver<'a> {
-    pub fn new(run: &'a Run<'a>, job: &'a Job, share: Share, started: Instant) -> Self {
-        let deadline = run
-            .flags
-            .limits
-            .time_limit
-            .and_then(|limit| started.checked_add(limit));
-        Self {
-            run,
-            job,
-            share,
-            deadline,
-            chosen: None,
-        }
+impl Pages<'_> {
+    pub fn choose(&self, pages: &[Image]) -> Result<Vec<Chosen>, Failure> {
+        let chosen = self.within_limits().choose(pages);
+        chosen.map_err(|error| self.context.recipe.explain(error))
     }
 
-    pub fn solve(
-        &mut self,
-        picture: &Picture,
+    pub fn restore(
+        &self,
         index: usize,
-        data: ArrayView3<'_, f64>,
-    ) -> Result<(Array3<f64>, PageRecord), Failure> {
-        let Run {
-            task,
-            flags,
-            smoothing,
-            ..
-        } = self.run;
-        let name = name(self.job, index, picture.page_count());
-        let state_file = |path: &Option<_>| {
-            path.as_deref()
-                .map(|path| paths::for_page(path, index, picture.page_count()))
-        };
+        page: &Image,
+        chosen: &Chosen,
+    ) -> Result<(Image, Outcome), Failure> {
+        let Context { flags, recipe, .. } = self.context;
+        let name = self.job.page_name(index, self.count);
+        let [start, saved] = [&flags.records.init, &flags.records.save_state]
+            .map(|path| Some(paths::for_page(path.as_ref()?, index, self.count)));
+        let start = start.map(State::read).transpose()?;
         let mut bar = Bar::new(&name, flags.quiet);
-        let problem = task.problem(without_single_channel(data))?;
-        let start = state_file(&flags.records.init)
-            .map(State::read)
-            .transpose()?;
-        let page = (index, picture.page_count());
-        let mut recorder = flags
-            .dump
-            .recorder(&self.job.input, page, &name, flags.quiet)?;
-        // After a stop, the remaining pages get only their first guess, which needs no good weights.
-        if self.chosen.is_none() || !self.must_stop() {
-            self.chosen = smoothing.choose(&problem, picture, &self.settings())?;
-        }
+        let mut table = flags.verbose.then(|| Table::new(&name, self.alone));
+        let place = (index, self.count);
+        let mut recorder = Recorder::new(&flags.dump, &self.job.input, place, &name, flags.quiet)?;
 
-        let (weights, settings) = (smoothing.weights(self.chosen)?, self.settings());
-        let mut table = flags.verbose.then(|| Table::new(&name, self.share.alone));
-        let mut session = Session::new(&problem, &weights, &settings).on_progress(|progress| {
+        let restoration = self.within_limits();
+        let mut run = restoration.on(page).with(chosen).on_progress(|progress| {
             bar.show(progress);
             table.iter_mut().for_each(|table| table.show(progress));
             match interrupt::requested() {
@@ -85,68 +60,35 @@ impl<'a> PageSolver<'a> {
             }
         });
         if let Some(start) = &start {
-            session = session.start_from(start);
+            run = run.start_from(start);
+        }
+        if saved.is_some() {
+            run = run.keep_state();
         }
         if let Some(recorder) = &mut recorder {
-            session = session.on_system(|system| recorder.record(system));
+            run = run.on_system(|system| recorder.record(system));
         }
-        let solution = session.solve()?;
+        let mut restored = run.run().map_err(|error| recipe.explain(error))?;
+        let mut outcome = restored.pages.pop().unwrap_or_default();
+
         if let Some(table) = table {
-            table.finish(solution.reports());
+            table.finish(&outcome.solves);
         }
         if let Some(recorder) = recorder {
             recorder.finish();
         }
-        if let Some(path) = state_file(&flags.records.save_state) {
-            solution.state().write(path)?;
+        if let Some((state, path)) = outcome.state.take().zip(saved) {
+            state.write(path)?;
         }
-
-        let record = PageRecord {
-            solves: solution.reports().to_vec(),
-            chosen: self.chosen,
-            scores: None,
-        };
-        let (height, width) = problem.size();
-        let image = solution
-            .into_image()
-            .into_shape_with_order((height, width, data.dim().2));
-        Ok((
-            image.map_err(|error| Failure::Content(error.to_string()))?,
-            record,
-        ))
+        Ok((restored.image, outcome))
     }
 
-    fn must_stop(&self) -> bool {
-        interrupt::requested()
-            || self
-                .deadline
-                .is_some_and(|deadline| Instant::now() >= deadline)
-    }
-
-    /// The run's settings, with what is left of the file's memory and time.
-    fn settings(&self) -> Settings {
-        let settings = self.run.settings.clone().max_memory(self.share.memory);
-        match self.deadline {
-            Some(deadline) => {
-                settings.time_limit(deadline.saturating_duration_since(Instant::now()))
-            }
-            None => settings,
+    /// The restoration, with what is left of the file's memory and time.
+    fn within_limits(&self) -> Restoration {
+        let mut settings = self.context.settings.clone().max_memory(self.memory);
+        if let Some(limit) = self.context.flags.limits.time_limit {
+            settings = settings.time_limit(limit.saturating_sub(self.started.elapsed()));
         }
-    }
-}
-
-/// The input's name, and in a stack the page's number.
-pub fn name(job: &Job, index: usize, pages: usize) -> String {
-    match pages {
-        1 => job.input.display().to_string(),
-        _ => format!("{}, page {} of {pages}", job.input.display(), index + 1),
-    }
-}
-
-/// A grey page as (H, W), which is the shape that its saved state is to have.
-pub fn without_single_channel(page: ArrayView3<'_, f64>) -> ArrayViewD<'_, f64> {
-    match page.dim().2 {
-        1 => page.remove_axis(Axis(2)).into_dyn(),
-        _ => page.into_dyn(),
+        self.restoration.clone().settings(settings)
     }
 }

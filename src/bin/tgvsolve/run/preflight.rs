@@ -2,21 +2,16 @@
 
 use std::path::Path;
 
-use tgvsolve::io::{Picture, check_writable};
-use tgvsolve::{Channels, State, memory};
+use tgvsolve::io::{Picture, PictureFile, Split, check_writable};
+use tgvsolve::{Restoration, State, memory};
 
+use super::context::Context;
 use super::jobs::Job;
-use super::{Run, page};
-use crate::companion::{Peeked, check_same_size, is_pipe};
+use crate::companion::{Shape, check_same_size, is_pipe};
 use crate::exit::Failure;
 use crate::paths::{self, Claims};
 use crate::records::Reference;
 
-/// The least that a solve holds for each sample: the data, the iterate, the result and the
-/// sweeps' single-precision copy. The solver checks its exact need itself, once the data is read.
-const SOLVE_BYTES: f64 = 112.0;
-/// What separate channels hold for each sample while one of them is solved.
-const WAITING_BYTES: f64 = 72.0;
 /// The eight variables of a sample in a starting state.
 const STATE_BYTES: f64 = 64.0;
 
@@ -24,57 +19,58 @@ const STATE_BYTES: f64 = 64.0;
 pub struct Loaded {
     pub picture: Picture,
     pub reference: Option<Reference>,
+    pub restoration: Restoration,
     /// The memory that is left for a solve.
     pub memory: u64,
 }
 
-pub fn load(run: &Run<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
-    let input = Peeked::open(&job.input)?;
-    let restored = restored_shapes(run, &input.shapes)?;
-    let memory = check_memory(run, &input.shapes, &restored, memory)?;
-    for &[height, width, _] in &restored {
+pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
+    let Context { flags, recipe, .. } = context;
+    let file = PictureFile::open(&job.input)?.split(Split::Pages)?;
+    let shapes = file.shapes();
+    let restoration = recipe.restoration(shapes[0])?;
+    let results = shapes.iter().map(|&shape| restoration.result_shape(shape));
+    let results: Result<Vec<Shape>, _> = results.collect();
+    let results = results.map_err(|error| recipe.explain(error))?;
+    let memory = check_memory(context, &restoration, &shapes, &results, memory)?;
+    for &[_, height, width, _] in &results {
         Picture::check_format(&job.output, (height, width))?;
     }
-    check_states(run, &restored)?;
+    check_states(context, &results)?;
 
-    let picture = input.read()?;
+    let picture = file.read()?;
     picture.check_output(&job.output)?;
-    let records = &run.flags.records;
+    let records = &flags.records;
     let reference = records.reference.as_deref();
     let reference = reference
-        .map(|path| Reference::read(path, records.data_range, &restored))
+        .map(|path| Reference::read(path, records.data_range, &results))
         .transpose()?;
-    // The first page is checked by its solve, which is about to start.
-    for (index, data) in picture.pages().enumerate().skip(1) {
-        let checked = run.task.problem(page::without_single_channel(data));
-        checked.map_err(|failure| failure.about(page::name(job, index, restored.len())))?;
+    // A single page is checked by its solve, which is about to start.
+    for index in (0..shapes.len()).filter(|_| shapes.len() > 1) {
+        let checked = picture.image(index).map(|page| restoration.check(&page));
+        let name = || job.page_name(index, shapes.len());
+        let checked = checked.transpose();
+        checked.map_err(|error| recipe.explain(error).about(name()))?;
     }
     Ok(Loaded {
         picture,
         reference,
+        restoration,
         memory,
     })
 }
 
-fn restored_shapes(run: &Run<'_>, shapes: &[[usize; 3]]) -> Result<Vec<[usize; 3]>, Failure> {
-    let restored = |&[height, width, channels]: &[usize; 3]| {
-        let size = run.task.restored_size((height, width))?;
-        run.smoothing.check_size(size)?;
-        Ok([size.0, size.1, channels])
-    };
-    shapes.iter().map(restored).collect()
-}
-
 /// Returns what the pictures leave of `limit` for a solve.
 fn check_memory(
-    run: &Run<'_>,
-    inputs: &[[usize; 3]],
-    results: &[[usize; 3]],
+    context: &Context<'_>,
+    restoration: &Restoration,
+    inputs: &[Shape],
+    results: &[Shape],
     limit: u64,
 ) -> Result<u64, Failure> {
-    let samples = |shape: &[usize; 3]| shape.iter().map(|&length| length as f64).product::<f64>();
-    let total = |shapes: &[[usize; 3]]| shapes.iter().map(samples).sum::<f64>();
-    let records = &run.flags.records;
+    let samples = |shape: &Shape| shape.iter().map(|&length| length as f64).product::<f64>();
+    let total = |shapes: &[Shape]| shapes.iter().map(samples).sum::<f64>();
+    let records = &context.flags.records;
     let largest = results.iter().map(samples).fold(0.0, f64::max);
     // Each result takes its page's place, and the one in the making counts as the solve's.
     let mut held = 8.0 * total(inputs).max(total(results) - largest);
@@ -84,17 +80,14 @@ fn check_memory(
     if records.init.is_some() {
         held += STATE_BYTES * largest;
     }
-    let solve = |shape: &[usize; 3]| match (run.smoothing.channels(), shape[2]) {
-        (Channels::Separate, channels @ 2..) => {
-            samples(shape) * (WAITING_BYTES + SOLVE_BYTES / channels as f64)
-        }
-        _ => samples(shape) * SOLVE_BYTES,
-    };
-    let solve = results.iter().map(solve).fold(0.0, f64::max);
+    let mut solve = 0.0_f64;
+    for &shape in inputs {
+        solve = solve.max(restoration.memory(shape)?);
+    }
     let advice = if solve < limit as f64 && inputs.len() > 1 {
         "split the stack, or allow more with --max-memory".into()
     } else {
-        let [height, width, _] = inputs[0];
+        let [_, height, width, _] = inputs[0];
         // A margin for what the solver needs beyond the least.
         let side = (0.8 * (height * width) as f64 * limit as f64 / (held + solve))
             .sqrt()
@@ -111,8 +104,8 @@ fn check_memory(
 }
 
 /// A stack has a state for each page.
-fn check_states(run: &Run<'_>, restored: &[[usize; 3]]) -> Result<(), Failure> {
-    let records = &run.flags.records;
+fn check_states(context: &Context<'_>, restored: &[Shape]) -> Result<(), Failure> {
+    let records = &context.flags.records;
     let for_pages = |path: Option<&Path>| -> Vec<_> {
         let pages = 0..restored.len();
         pages
@@ -123,12 +116,12 @@ fn check_states(run: &Run<'_>, restored: &[[usize; 3]]) -> Result<(), Failure> {
         for_pages(records.init.as_deref()),
         for_pages(records.save_state.as_deref()),
     );
-    for (path, &[height, width, channels]) in starts.iter().zip(restored) {
+    for (path, &shape @ [.., channels]) in starts.iter().zip(restored) {
         if is_pipe(path) {
             continue;
         }
         let [rows, columns, found] = State::dimensions(path)?;
-        check_same_size("the state", path, (rows, columns), (height, width))?;
+        check_same_size("the state", path, [1, rows, columns, found], shape)?;
         if found != channels {
             return Err(Failure::Content(format!(
                 "the state {} has {found} channel(s) but the result has {channels}; start from a state that fits",
@@ -138,10 +131,10 @@ fn check_states(run: &Run<'_>, restored: &[[usize; 3]]) -> Result<(), Failure> {
     }
     // The names without a page number were checked with the other flags.
     if restored.len() > 1 {
-        let claims = Claims::new(starts.iter().map(AsRef::as_ref), [], run.flags.force);
+        let claims = Claims::new(starts.iter().map(AsRef::as_ref), [], context.flags.force);
         for path in &saved {
             claims.check(path)?;
-            run.claims.check(path)?;
+            context.claims.check(path)?;
             check_writable(path)?;
         }
     }

@@ -1,17 +1,18 @@
 //! The lines that tell how a page, a file and a batch ended.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use tgvsolve::Status;
+use tgvsolve::{Report, Status};
 
 use super::jobs::Job;
 use crate::console;
 use crate::exit::Exit;
-use crate::flags::Restoration;
-use crate::records::{self, FileRecord, Outcome, PageRecord};
+use crate::flags::Common;
+use crate::records::{self, Fate, FileRecord, PageRecord};
 
 /// A page of a stack has a line if it has weights or scores of its own.
-pub fn page(flags: &Restoration, name: &str, page: &PageRecord) {
+pub fn page(flags: &Common, name: &str, page: &PageRecord) {
     let details = details(page);
     if !flags.quiet && !details.is_empty() {
         console::say(format_args!("{name}: {}", details.join("; ")));
@@ -19,7 +20,7 @@ pub fn page(flags: &Restoration, name: &str, page: &PageRecord) {
 }
 
 /// A result that stopped short is told even under `--quiet`.
-pub fn file(flags: &Restoration, job: &Job, pages: &[PageRecord], time: Duration) {
+pub fn file(flags: &Common, job: &Job, pages: &[PageRecord], time: Duration) {
     let Some(worst) = records::worst_solve(pages) else {
         return;
     };
@@ -28,7 +29,10 @@ pub fn file(flags: &Restoration, job: &Job, pages: &[PageRecord], time: Duration
     let ending = match worst.status {
         Status::Converged if flags.quiet => return,
         Status::Converged => {
-            format!("{files}: converged in {seconds:.2} s, residual {residual:.1e}")
+            format!(
+                "{files}: converged in {seconds:.2} s, residual {residual:.1e}, after {}",
+                work(pages)
+            )
         }
         status => format!(
             "warning: {files}: {} after {seconds:.2} s at residual {residual:.1e}, short of the tolerance {:.1e}; the best result so far is written{}",
@@ -44,14 +48,14 @@ pub fn file(flags: &Restoration, job: &Job, pages: &[PageRecord], time: Duration
     console::say([vec![ending], details].concat().join("; "));
 }
 
-/// Counts the outcomes, unless the one file's line has said it all.
-pub fn batch(flags: &Restoration, files: &[FileRecord], time: Duration) {
+/// Counts the fates, unless the one file's line has said it all.
+pub fn batch(flags: &Common, files: &[FileRecord], time: Duration) {
     match files {
         _ if flags.quiet => {}
         [
             FileRecord {
                 output,
-                outcome: Outcome::Skipped,
+                fate: Fate::Skipped,
                 ..
             },
         ] => {
@@ -62,10 +66,10 @@ pub fn batch(flags: &Restoration, files: &[FileRecord], time: Duration) {
         }
         [_] => {}
         _ => {
-            let word = |file: &FileRecord| match &file.outcome {
-                Outcome::Skipped => "skipped",
-                Outcome::NotStarted => "not started",
-                Outcome::Failed(_) => "failed",
+            let word = |file: &FileRecord| match &file.fate {
+                Fate::Skipped => "skipped",
+                Fate::NotStarted => "not started",
+                Fate::Failed(_) => "failed",
                 written if written.exit() == Exit::Success => "converged",
                 _ => "stopped short",
             };
@@ -91,12 +95,46 @@ pub fn batch(flags: &Restoration, files: &[FileRecord], time: Duration) {
     }
 }
 
-fn details(page: &PageRecord) -> Vec<String> {
-    let scores = page.scores.map(|scores| scores.to_string());
-    scores
-        .into_iter()
-        .chain(page.chosen.map(|chosen| chosen.to_string()))
-        .collect()
+/// Each warning of a file's pages once, with the pages that it is about unless those are all.
+pub fn warnings(pages: &[PageRecord]) -> Vec<String> {
+    let mut found = BTreeMap::<&str, Vec<usize>>::new();
+    for (number, page) in (1..).zip(pages) {
+        for warning in &page.outcome.warnings {
+            found.entry(warning).or_default().push(number);
+        }
+    }
+    let located = |(warning, numbers): (&str, Vec<usize>)| match numbers[..] {
+        _ if numbers.len() == pages.len() => warning.to_owned(),
+        [only] => format!("page {only}: {warning}"),
+        _ => format!(
+            "{} pages, from page {}: {warning}",
+            numbers.len(),
+            numbers[0]
+        ),
+    };
+    found.into_iter().map(located).collect()
+}
+
+/// What ran, over all solves.
+fn work(pages: &[PageRecord]) -> String {
+    let total = |count: fn(&Report) -> usize| records::reports(pages).map(count).sum::<usize>();
+    let sweeps = format!("{} sweeps", total(|report| report.sweeps));
+    let solvers = records::reports(pages).filter_map(|report| report.linear_solver.as_deref());
+    let solvers = Vec::from_iter(BTreeSet::from_iter(solvers)).join(" and ");
+    match total(|report| report.newton_steps) {
+        0 => sweeps,
+        1 => format!("{sweeps} and 1 Newton step by {solvers}"),
+        steps => format!("{sweeps} and {steps} Newton steps by {solvers}"),
+    }
+}
+
+fn details(PageRecord { outcome, scores }: &PageRecord) -> Vec<String> {
+    let scores = scores.map(|scores| scores.to_string());
+    let missing = outcome
+        .missing
+        .map(|share| format!("{:.2} % missing", 100.0 * share));
+    let chosen = outcome.chosen.noise().map(|_| outcome.chosen.to_string());
+    [scores, missing, chosen].into_iter().flatten().collect()
 }
 
 fn cause(status: Status) -> String {

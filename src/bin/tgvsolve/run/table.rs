@@ -1,6 +1,7 @@
 //! `--verbose`: the paper's table, with a row for each step of the augmented Lagrangian method.
 
-use tgvsolve::{Checkpoint, OuterStep, Progress, Report};
+use tgvsolve::restoration::Solve;
+use tgvsolve::{Checkpoint, OuterStep, Progress};
 
 use crate::console;
 
@@ -36,12 +37,12 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn finish(mut self, reports: &[Report]) {
-        for (channel, report) in (1..).zip(reports) {
+    pub fn finish(mut self, solves: &[Solve]) {
+        for Solve { part, report, .. } in solves {
             if !self.live {
-                self.lines.push(match reports.len() {
-                    1 => format!("{}:", self.name),
-                    _ => format!("{}, channel {channel}:", self.name),
+                self.lines.push(match part {
+                    Some(part) => format!("{}, {part}:", self.name),
+                    None => format!("{}:", self.name),
                 });
                 (self.swept_to, self.outer_rows) = (f64::INFINITY, 0);
             }

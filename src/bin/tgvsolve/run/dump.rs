@@ -1,34 +1,13 @@
 //! `--dump-systems`: which Newton systems to keep, and under which names.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tgvsolve::NewtonSystem;
 use tgvsolve::lab::Dump;
 use tgvsolve::memory::format_bytes;
 
 use crate::console;
-use crate::flags::values;
-
-#[derive(clap::Args)]
-#[group(id = "dump")]
-#[command(next_help_heading = "Newton systems, for tgvsolve lab")]
-pub struct Flags {
-    /// Write each Newton system into this folder as NAME.mtx and NAME_b.mtx, about 1.5 kB a grey pixel
-    #[arg(long, value_name = "DIR")]
-    dump_systems: Option<PathBuf>,
-    /// Keep only the Nth Newton step at each sigma; 1 is the first
-    #[arg(long, value_name = "N", requires = "dump_systems")]
-    #[arg(value_parser = values::count, allow_hyphen_values = true)]
-    dump_step: Option<usize>,
-    /// Keep only systems with at least this sigma
-    #[arg(long, value_name = "S", requires = "dump_systems")]
-    #[arg(value_parser = values::positive, allow_hyphen_values = true)]
-    dump_min_sigma: Option<f64>,
-    /// Keep at most N systems of each picture or page; 0 only tells their size and number
-    #[arg(long, value_name = "N", requires = "dump_systems")]
-    #[arg(value_parser = values::limit, allow_hyphen_values = true)]
-    dump_limit: Option<usize>,
-}
+use crate::flags::dump::Flags;
 
 /// Takes the Newton systems of one page. Separate channels are numbered on from one another.
 pub struct Recorder<'a> {
@@ -44,20 +23,16 @@ pub struct Recorder<'a> {
     bytes_each: u64,
 }
 
-impl Flags {
-    pub fn is_on(&self) -> bool {
-        self.dump_systems.is_some()
-    }
-
+impl<'a> Recorder<'a> {
     /// `None` without `--dump-systems`. `page` counts from 0.
-    pub fn recorder<'a>(
-        &'a self,
+    pub fn new(
+        flags: &'a Flags,
         input: &Path,
         (page, pages): (usize, usize),
         name: &'a str,
         quiet: bool,
-    ) -> tgvsolve::Result<Option<Recorder<'a>>> {
-        let Some(folder) = &self.dump_systems else {
+    ) -> tgvsolve::Result<Option<Self>> {
+        let Some(folder) = &flags.dump_systems else {
             return Ok(None);
         };
         let mut label = label(input);
@@ -65,11 +40,11 @@ impl Flags {
             let digits = pages.to_string().len().max(4);
             label += &format!("_page{:0digits$}", page + 1);
         }
-        Ok(Some(Recorder {
-            flags: self,
+        Ok(Some(Self {
+            flags,
             folder,
             name,
-            quiet: quiet && self.dump_limit != Some(0),
+            quiet: quiet && flags.dump_limit != Some(0),
             dump: Dump::new(folder, &label)?,
             seen: 0,
             wanted: 0,
@@ -78,15 +53,16 @@ impl Flags {
     }
 
     fn wants(&self, system: &NewtonSystem<'_>) -> bool {
-        self.dump_step.is_none_or(|step| step == system.step)
-            && self
-                .dump_min_sigma
-                .is_none_or(|least| system.sigma >= least)
+        let Flags {
+            dump_step,
+            dump_min_sigma,
+            ..
+        } = self.flags;
+        dump_step.is_none_or(|step| step == system.step)
+            && dump_min_sigma.is_none_or(|least| system.sigma >= least)
     }
-}
 
-impl Recorder<'_> {
-    /// The hook for `Session::on_system`.
+    /// The hook for `Run::on_system`.
     pub fn record(&mut self, system: &NewtonSystem<'_>) -> tgvsolve::Result<()> {
         if self.seen == 0 {
             self.bytes_each = Dump::estimate_bytes(system);
@@ -100,7 +76,7 @@ impl Recorder<'_> {
             ));
         }
         self.seen += 1;
-        if self.flags.wants(system) {
+        if self.wants(system) {
             self.wanted += 1;
             if self
                 .flags
