@@ -1,48 +1,68 @@
 //! How much memory a solve may take.
 //!
-//! This reads three Linux files itself: `sysinfo` would bring a process table for one number.
+//! This reads a few Linux files itself: `sysinfo` would bring a process table for one number.
 
 use std::fs::read_to_string;
 
 use crate::{Error, Result};
 
 /// The bytes that this process can still take: the least of what the machine, its cgroup and its
-/// address-space limit leave. `None` where the system does not tell, which is outside Linux.
+/// limits on address space and data leave. `None` where the system does not tell, which is outside
+/// Linux.
 pub fn available_memory() -> Option<u64> {
     let machine = field("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024);
-    let mapped = field("/proc/self/status", "VmSize:").unwrap_or(0) * 1024;
-    let address_space = field("/proc/self/limits", "Max address space");
-    let address_space = address_space.map(|limit| limit.saturating_sub(mapped));
-    [machine, address_space, cgroup()]
-        .into_iter()
-        .flatten()
-        .min()
+    let left = |limit, used| {
+        let used = field("/proc/self/status", used).unwrap_or(0) * 1024;
+        Some(field("/proc/self/limits", limit)?.saturating_sub(used))
+    };
+    let limits = [
+        left("Max address space", "VmSize:"),
+        left("Max data size", "VmData:"),
+    ];
+    let membership = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let cgroup = left_in_cgroup("/sys/fs/cgroup", &membership);
+    limits.into_iter().chain([machine, cgroup]).flatten().min()
 }
 
 /// The tightest limit on the way from this process's cgroup to the root, less what is in use.
-/// File caches do not count as used: the kernel drops them on demand.
-fn cgroup() -> Option<u64> {
-    let membership = read_to_string("/proc/self/cgroup").ok()?;
-    let free = membership.lines().filter_map(|line| {
-        let (root, limit, used, group) = match line.split_once(":memory:") {
+/// Beyond `memory.high` the kernel all but halts a process. Shared memory counts as used. File
+/// caches do not: the kernel drops them on demand.
+fn left_in_cgroup(mount: &str, membership: &str) -> Option<u64> {
+    let left = membership.lines().filter_map(|line| {
+        let (controller, limits, used, group): (_, &[_], _, _) = match line.split_once(":memory:") {
             Some((_, group)) => (
-                "/sys/fs/cgroup/memory",
-                "limit_in_bytes",
-                "total_rss ",
+                "/memory",
+                &["limit_in_bytes"],
+                ["total_rss ", "total_shmem "],
                 group,
             ),
-            None => ("/sys/fs/cgroup", "max", "anon ", line.strip_prefix("0::")?),
+            None => (
+                "",
+                &["max", "high"],
+                ["anon ", "shmem "],
+                line.strip_prefix("0::")?,
+            ),
         };
-        let free_in = |group: &std::path::Path| {
-            let file = |name| format!("{root}{}/memory.{name}", group.display());
-            Some(field(&file(limit), "")?.saturating_sub(field(&file("stat"), used).unwrap_or(0)))
+        let left_in = |group: &std::path::Path| {
+            let file = |name| format!("{mount}{controller}{}/memory.{name}", group.display());
+            let limit = limits
+                .iter()
+                .filter_map(|name| field(&file(name), ""))
+                .min()?;
+            Some(
+                limit.saturating_sub(
+                    used.iter()
+                        .filter_map(|key| field(&file(&"stat"), key))
+                        .sum(),
+                ),
+            )
         };
         std::path::Path::new(group)
             .ancestors()
-            .filter_map(free_in)
+            .filter_map(left_in)
             .min()
     });
-    free.min()
+    left.min()
 }
 
 /// The number that follows `key` at the start of a line of the file.
@@ -70,5 +90,24 @@ pub fn format_bytes(bytes: u64) -> String {
     match units.into_iter().find(|unit| bytes as f64 >= unit.0) {
         Some((size, name)) => format!("{:.1} {name}", bytes as f64 / size),
         None => format!("{bytes} B"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_soft_limit_of_a_parent_group_and_shared_memory_count() {
+        let mount = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(mount.path().join("job/step")).unwrap();
+        for (name, text) in [
+            ("job/memory.max", "9000"),
+            ("job/memory.high", "5000"),
+            ("job/memory.stat", "anon 1000\nfile 3000\nshmem 500\n"),
+            ("job/step/memory.max", "max"),
+        ] {
+            std::fs::write(mount.path().join(name), text).unwrap();
+        }
+        let left = super::left_in_cgroup(mount.path().to_str().unwrap(), "0::/job/step\n");
+        assert_eq!(left, Some(3500));
     }
 }
