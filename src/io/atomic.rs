@@ -2,7 +2,7 @@
 
 use super::reason::io_error;
 use crate::Result;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
@@ -12,8 +12,9 @@ const MAX_LINKS: usize = 40;
 
 /// Writes a file beside `path`, syncs it, and renames it to `path`.
 ///
-/// A new file gets the permissions that the umask allows; a replaced file keeps its own. A
-/// symbolic link is followed. A device or pipe, such as `/dev/null` or `/dev/stdout`, is written to
+/// A new file gets the permissions that the umask allows; a replaced file keeps its own, and
+/// its owner and group where the system allows that. A symbolic link is followed.
+/// A device or pipe, such as `/dev/null` or `/dev/stdout`, is written to
 /// and never replaced.
 ///
 /// # Errors
@@ -41,18 +42,15 @@ pub fn write_atomically(
         out.into_inner().map_err(io::IntoInnerError::into_error)
     };
     let attempt = || match prepare(path)? {
-        // Appending keeps what a redirected standard output already holds.
-        Destination::Stream => fill(File::options().append(true).open(path)?).map(drop),
-        Destination::File {
-            draft,
-            target,
-            permissions,
-        } => {
+        Destination::Stream(target) => fill(open_stream(&target)?).map(drop),
+        Destination::File { draft, target, old } => {
             let (file, draft_path) = draft.into_parts();
-            if let Some(permissions) = permissions
-                && file.metadata()?.permissions() != permissions
-            {
-                file.set_permissions(permissions)?;
+            if let Some(old) = old {
+                // A change of owner clears some permissions, so it goes first.
+                system::keep_owner(&file, &old);
+                if file.metadata()?.permissions() != old.permissions() {
+                    file.set_permissions(old.permissions())?;
+                }
             }
             fill(file)?.sync_all()?;
             Ok(draft_path.persist(target)?)
@@ -66,7 +64,7 @@ pub fn write_atomically(
 ///
 /// # Errors
 ///
-/// If the folder is missing or read-only, or `path` is a folder or a read-only file.
+/// If the folder is missing or read-only, or `path` is a folder or a file that may not be replaced.
 pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
     let path = path.as_ref();
     prepare(path)
@@ -75,13 +73,13 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
 }
 
 enum Destination {
-    Stream,
+    Stream(PathBuf),
     File {
         /// Deletes itself unless it is renamed to `target`.
         draft: NamedTempFile,
         target: PathBuf,
-        /// Those of the file that is replaced.
-        permissions: Option<Permissions>,
+        /// The file that is replaced.
+        old: Option<Box<Metadata>>,
     },
 }
 
@@ -93,7 +91,7 @@ fn prepare(path: &Path) -> io::Result<Destination> {
     };
     let ends_as_folder =
         path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator);
-    if ends_as_folder || old.as_ref().is_some_and(fs::Metadata::is_dir) {
+    if ends_as_folder || old.as_ref().is_some_and(Metadata::is_dir) {
         return Err(io::Error::new(
             ErrorKind::IsADirectory,
             "this is a folder; add a file name",
@@ -104,18 +102,33 @@ fn prepare(path: &Path) -> io::Result<Destination> {
         .as_ref()
         .is_some_and(|old| !old.is_file() || is_open_descriptor(&target))
     {
-        return Ok(Destination::Stream);
+        return Ok(Destination::Stream(target));
     }
-    let permissions = old.map(|old| old.permissions());
-    if permissions.as_ref().is_some_and(Permissions::readonly) {
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         let reason = "the file is read-only; make it writable or choose another name";
         return Err(io::Error::new(ErrorKind::PermissionDenied, reason));
     }
+    let folder = folder_of(&target);
+    let draft = create_draft(folder)?;
+    if let Some(old) = &old
+        && !system::may_replace(&folder.metadata()?, old, &draft.as_file().metadata()?)
+    {
+        let reason = "it is another user's file in a sticky folder; choose another name";
+        return Err(io::Error::new(ErrorKind::PermissionDenied, reason));
+    }
     Ok(Destination::File {
-        draft: create_draft(folder_of(&target))?,
+        draft,
         target,
-        permissions,
+        old: old.map(Box::new),
     })
+}
+
+fn open_stream(target: &Path) -> io::Result<File> {
+    let inherited = is_open_descriptor(target).then(|| system::standard_stream(target));
+    // Appending keeps what another redirection already holds.
+    inherited
+        .flatten()
+        .unwrap_or_else(|| File::options().append(true).open(target))
 }
 
 /// Unlike `canonicalize`, follows a link whose target does not exist yet.
@@ -159,4 +172,58 @@ fn create_draft(folder: &Path) -> io::Result<NamedTempFile> {
         };
         io::Error::new(error.kind(), reason)
     })
+}
+
+#[cfg(unix)]
+mod system {
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::{MetadataExt, fchown};
+    use std::path::Path;
+
+    /// Only root may give a file away, and others only to a group of theirs.
+    pub fn keep_owner(file: &File, old: &Metadata) {
+        let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+
+    /// In a folder like /tmp, only root and the owners of the file and the folder may replace it.
+    pub fn may_replace(folder: &Metadata, old: &Metadata, own: &Metadata) -> bool {
+        const STICKY: u32 = 0o1000;
+        folder.mode() & STICKY == 0 || [0, folder.uid(), old.uid()].contains(&own.uid())
+    }
+
+    /// Opening the name anew would get a position of its own, and the shell's next write would land
+    /// on the start of this one.
+    pub fn standard_stream(descriptor: &Path) -> Option<io::Result<File>> {
+        let own = Path::new("/dev/fd").canonicalize().ok()?;
+        descriptor
+            .parent()?
+            .canonicalize()
+            .ok()
+            .filter(|folder| *folder == own)?;
+        let copy = match descriptor.file_name()?.to_str()? {
+            "1" => io::stdout().as_fd().try_clone_to_owned(),
+            "2" => io::stderr().as_fd().try_clone_to_owned(),
+            _ => return None,
+        };
+        Some(copy.map(File::from))
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    use std::fs::{File, Metadata};
+    use std::path::Path;
+
+    pub fn keep_owner(_: &File, _: &Metadata) {}
+
+    pub fn may_replace(_: &Metadata, _: &Metadata, _: &Metadata) -> bool {
+        true
+    }
+
+    pub fn standard_stream(_: &Path) -> Option<std::io::Result<File>> {
+        None
+    }
 }
