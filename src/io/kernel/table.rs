@@ -5,7 +5,7 @@
 
 use crate::io::reason::{Parsed, damaged};
 use crate::io::text::{Lines, at_line, parse_finite, parse_number, quote};
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 struct Row {
     line: usize,
@@ -14,7 +14,8 @@ struct Row {
 
 pub(super) fn read(lines: Lines, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
     let all = read_rows(lines)?;
-    let (titles, rows) = all.split_at(all.iter().take_while(|row| is_title(&row.text)).count());
+    let is_above = |row: &&Row| is_title(&row.text) || counts_columns(&row.text);
+    let (titles, rows) = all.split_at(all.iter().take_while(is_above).count());
     if rows.is_empty() {
         return Err(
             "it holds no row of numbers; write the kernel one row a line, like `0.25 0.5 0.25`"
@@ -40,6 +41,16 @@ pub(super) fn read(lines: Lines, warnings: &mut Vec<String>) -> Parsed<Array2<f6
             ));
         }
     }
+    let table = Array2::from_shape_vec((rows.len(), width), values).map_err(damaged)?;
+    if titles
+        .last()
+        .is_some_and(|title| has_row_names(&split(&title.text, separator), &table))
+    {
+        return Ok(table.slice(s![.., 1..]).to_owned());
+    }
+    if let Some(title) = titles.iter().find(|title| !is_title(&title.text)) {
+        return Err(at_line(title.line, "a cell is empty; write 0 there"));
+    }
     // A title as wide as the table and with digits in it might be a mistyped first row.
     for Row { line, text } in titles {
         if split(text, separator).len() == width && text.contains(|c: char| c.is_ascii_digit()) {
@@ -49,7 +60,34 @@ pub(super) fn read(lines: Lines, warnings: &mut Vec<String>) -> Parsed<Array2<f6
             ));
         }
     }
-    Array2::from_shape_vec((rows.len(), width), values).map_err(damaged)
+    Ok(table)
+}
+
+/// The header `,0,1,2` that pandas writes.
+fn counts_columns(text: &str) -> bool {
+    let names = text
+        .strip_prefix([',', ';'])
+        .map(|rest| rest.split([',', ';']));
+    names.is_some_and(|names| {
+        names
+            .zip(0_usize..)
+            .all(|(name, index)| name.trim().parse() == Ok(index))
+    })
+}
+
+/// R and pandas number the rows, in a first column whose name is empty or left out.
+fn has_row_names(header: &[&str], table: &Array2<f64>) -> bool {
+    let names = header.strip_prefix(&[""]).unwrap_or(header);
+    let counts_from = |first: u32| {
+        table
+            .column(0)
+            .iter()
+            .zip(first..)
+            .all(|(&name, number)| name == f64::from(number))
+    };
+    // Without the empty name, only R's own names tell the header from a title.
+    let is_header = names.len() < header.len() || matches!(names, ["V1" | "X1", ..]);
+    is_header && names.len() + 1 == table.ncols() && (counts_from(0) || counts_from(1))
 }
 
 /// The lines with content, without comments, quotes and the empty cells that pad a row.
