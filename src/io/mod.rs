@@ -5,6 +5,8 @@
 
 mod atomic;
 mod encoding;
+#[cfg(feature = "pictures")]
+mod foreign;
 mod kernel;
 #[cfg(feature = "pictures")]
 mod map;
@@ -28,6 +30,6 @@ pub use map::read_map;
 pub use matrix_market::{read_matrix, read_vector};
 pub use npy::{read_array, write_array};
 #[cfg(feature = "pictures")]
-pub use picture::{Picture, PictureFile, Split};
+pub use picture::{Outline, Picture, PictureFile, Split};
 
 pub(crate) use reason::{format_error, io_error};

@@ -57,7 +57,7 @@ pub fn write_array(path: impl AsRef<Path>, array: ArrayViewD<'_, f64>) -> Result
 
 /// [`write_array`] to any writer.
 pub(super) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Result<()> {
-    write_header(view.shape(), out)?;
+    write_header(view.shape(), Kind::Float, 8, out)?;
     let mut values = view.iter();
     let mut block = Vec::new();
     while values.len() > 0 {
@@ -73,10 +73,21 @@ pub(super) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Res
     Ok(())
 }
 
-/// Announces little-endian float64 in C order.
-pub(super) fn write_header(shape: &[usize], out: &mut impl Write) -> io::Result<()> {
+/// Announces little-endian numbers of `bytes` each, in C order.
+pub(super) fn write_header(
+    shape: &[usize],
+    kind: Kind,
+    bytes: usize,
+    out: &mut (impl Write + ?Sized),
+) -> io::Result<()> {
+    let kind = match kind {
+        Kind::Unsigned => 'u',
+        Kind::Signed => 'i',
+        Kind::Float => 'f',
+    };
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
-    let fields = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}");
+    let fields =
+        format!("{{'descr': '<{kind}{bytes}', 'fortran_order': False, 'shape': ({shape}), }}");
     let before = NPY_MAGIC.len() + 4;
     let length = (before + fields.len() + 1).next_multiple_of(ALIGNMENT) - before;
     let length_field = u16::try_from(length)

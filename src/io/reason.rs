@@ -42,3 +42,13 @@ pub(super) fn out_of_memory(bytes: usize) -> String {
         "its header asks for {megabytes} MB, more memory than is available; use a smaller file or allow more memory"
     )
 }
+
+/// Each warning once, as one printable line: it may quote the file.
+#[cfg(feature = "pictures")]
+pub(super) fn distinct(warnings: Vec<String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    let first = warnings.iter().filter(|&warning| seen.insert(warning));
+    first
+        .map(|warning| warning.replace(char::is_control, " "))
+        .collect()
+}

@@ -12,6 +12,10 @@ pub(super) enum Signature {
     /// PBM, PGM, PPM or PFM.
     Pnm,
     Npy,
+    Nifti,
+    Mrc,
+    Fits,
+    Gzip,
 }
 
 impl Signature {
@@ -44,7 +48,25 @@ impl Signature {
                 ..,
             ] => Self::Pnm,
             _ if head.starts_with(NPY_MAGIC) => Self::Npy,
+            [0x1F, 0x8B, 8, ..] => Self::Gzip,
+            _ if head.starts_with(b"SIMPLE  =") => Self::Fits,
+            _ if head.get(344..348) == Some(b"n+1\0") || head.get(4..8) == Some(b"n+2\0") => {
+                Self::Nifti
+            }
+            _ if is_mrc(head) => Self::Mrc,
             _ => return None,
         })
     }
+}
+
+/// Files from before 2000 lack the word `MAP`, but name the axes 1, 2 and 3 in some order.
+fn is_mrc(head: &[u8]) -> bool {
+    // A number below 256, in either byte order.
+    let small = |offset: usize| match head.get(offset..offset + 4)? {
+        &[number, 0, 0, 0] | &[0, 0, 0, number] => Some(number),
+        _ => None,
+    };
+    let (mode, axes) = (small(12), [64, 68, 72].map(small));
+    mode.is_some()
+        && (head.get(208..211) == Some(b"MAP") || (1..=3).all(|axis| axes.contains(&Some(axis))))
 }

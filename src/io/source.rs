@@ -16,7 +16,10 @@ impl<T: BufRead + Seek + Send> Stream for T {}
 /// A file that is open at its start and not empty.
 pub(super) struct Source {
     pub stream: Box<dyn Stream>,
+    /// Of a stream that is unpacked on the way: as much as is known to be there.
     pub length: u64,
+    /// The most that the length can turn out to be.
+    bound: u64,
     pub head: Vec<u8>,
 }
 
@@ -31,7 +34,16 @@ impl Source {
             found => found.map_err(failed)?.file_type(),
         };
         if kind.is_dir() {
-            return Err(format_error(path, "this is a folder; name a file in it"));
+            let is_zarr = [".zarray", ".zgroup", "zarr.json"]
+                .iter()
+                .any(|name| path.join(name).exists());
+            return Err(format_error(
+                path,
+                match is_zarr {
+                    true => "Zarr is not supported; save the array with numpy.save or as OME-TIFF",
+                    false => "this is a folder; name a file in it",
+                },
+            ));
         }
         if !kind.is_file() && !is_pipe(kind) {
             return Err(format_error(
@@ -58,23 +70,34 @@ impl Source {
     }
 
     pub fn new(mut stream: impl Stream + 'static) -> io::Result<Self> {
-        let mut head = Vec::new();
-        stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         let length = stream.seek(io::SeekFrom::End(0))?;
+        Self::between(stream, length, length)
+    }
+
+    /// A stream of at least `length` and at most `bound` bytes.
+    pub fn between(mut stream: impl Stream + 'static, length: u64, bound: u64) -> io::Result<Self> {
+        let mut head = Vec::new();
+        stream.rewind()?;
+        stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         stream.rewind()?;
         Ok(Self {
             stream: Box::new(stream),
             length,
+            bound,
             head,
         })
     }
 
     /// The `count` bytes at `offset`. Nothing is allocated for bytes that the file does not have.
     pub fn bytes_at(&mut self, offset: u64, count: u64) -> Parsed<Vec<u8>> {
-        self.check_holds(offset, count)?;
+        self.require(offset.saturating_add(count))?;
         let mut bytes = reserve(usize::try_from(count).unwrap_or(usize::MAX))?;
+        // Unlike `seek`, this keeps the buffer.
+        let position = self.stream.stream_position().map_err(damaged)?;
+        let distance = offset.wrapping_sub(position).cast_signed();
         self.stream
-            .seek(io::SeekFrom::Start(offset))
+            .as_mut()
+            .seek_relative(distance)
             .map_err(damaged)?;
         let read = self
             .stream
@@ -85,10 +108,33 @@ impl Source {
         if read as u64 == count {
             Ok(bytes)
         } else {
-            Err(damaged("it shrank while being read"))
+            Err(damaged("it ends before its stated length"))
         }
     }
 
+    /// Whether there are `end` bytes.
+    pub fn reaches(&mut self, end: u64) -> Parsed<bool> {
+        if self.length < end && end <= self.bound {
+            // Each look ahead makes the next read unpack from the start, so they grow quickly.
+            let target = end.max(self.length.saturating_mul(2));
+            self.length = self
+                .stream
+                .seek(io::SeekFrom::Start(target))
+                .map_err(damaged)?;
+            if self.length < target {
+                self.bound = self.length;
+            }
+        }
+        Ok(end <= self.length)
+    }
+
+    /// Refuses a file of fewer than `end` bytes.
+    pub fn require(&mut self, end: u64) -> Parsed<()> {
+        self.reaches(end)?;
+        check_length(self.length, end)
+    }
+
+    #[cfg(feature = "pictures")]
     pub fn check_holds(&self, offset: u64, count: u64) -> Parsed<()> {
         check_length(self.length, offset.saturating_add(count))
     }

@@ -1,6 +1,6 @@
 //! A `.npy` array as a picture.
 
-use super::contents::Origin;
+use super::contents::{Contents, Origin};
 use super::conversion::Conversion;
 use super::limits::check_page_count;
 use super::opened::Opened;
@@ -15,6 +15,9 @@ use crate::io::reason::{Parsed, damaged, reserve};
 use crate::io::source::Source;
 use ndarray::Array3;
 use std::io::{self, Write};
+
+/// From here on, a last axis is more likely the width of a volume than a list of bands.
+const MANY_CHANNELS: usize = 16;
 
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     let header = npy::Header::read(&mut source.stream, source.length)?;
@@ -54,13 +57,16 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
             (0..count).map(next_page).collect()
         }
     };
-    let series = vec![Series::list(0..count, shape, Spacing::default())];
-    Ok(Opened::new(
-        vec![shape; count],
-        series,
-        Origin::Array(axes),
-        decode,
-    ))
+    let series = vec![Series::list(0..count, Spacing::default())];
+    let mut opened = Opened::new(vec![shape; count], series, Origin::Array(axes), decode);
+    if let ("YXC", [depth, height, channels]) = (axes, shape)
+        && channels >= MANY_CHANNELS
+    {
+        opened.warnings.push(format!(
+            "the array ({depth}, {height}, {channels}) is taken as one page of {channels} channels; if its first axis is z, give --volume"
+        ));
+    }
+    Ok(opened)
 }
 
 /// Takes the first of an array's three axes for pages. Any other file stays as it is.
@@ -80,7 +86,7 @@ pub(super) fn as_stack(opened: Opened) -> Parsed<Opened> {
         Ok(pages.collect())
     };
     let shape = [height, width, 1];
-    let series = vec![Series::list(0..count, shape, Spacing::default())];
+    let series = vec![Series::list(0..count, Spacing::default())];
     Ok(Opened::new(
         vec![shape; count],
         series,
@@ -91,8 +97,8 @@ pub(super) fn as_stack(opened: Opened) -> Parsed<Opened> {
 
 pub(super) fn write(
     pages: &[Conversion<'_>],
-    origin: &Origin,
-    out: &mut impl Write,
+    contents: &Contents,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     let Conversion {
         height,
@@ -100,7 +106,13 @@ pub(super) fn write(
         bands,
         ..
     } = pages[0];
-    let shape = match (origin, pages.len(), bands) {
+    let shape = match (&contents.origin, pages.len(), bands) {
+        (Origin::Nifti(_) | Origin::Mrc(_) | Origin::Fits(_), ..) if contents.series.len() == 1 => {
+            let axes = contents.series[0].axes().map(|(_, length)| length);
+            axes.chain([height, width])
+                .chain((bands > 1).then_some(bands))
+                .collect()
+        }
         (Origin::Array("X"), 1, 1) if height == 1 => vec![width],
         (Origin::Array("YXC"), 1, _) => vec![height, width, bands],
         (Origin::Array("PYXC"), count, _) => vec![count, height, width, bands],
@@ -109,8 +121,9 @@ pub(super) fn write(
         (_, 1, _) => vec![height, width, bands],
         (_, count, _) => vec![count, height, width, bands],
     };
-    npy::write_header(&shape, out)?;
+    let encoding = pages[0].storage.sample_type.encoding(false);
+    npy::write_header(&shape, encoding.kind, encoding.bytes(), out)?;
     pages
         .iter()
-        .try_for_each(|page| (0..height).try_for_each(|y| out.write_all(&page.row(y, false))))
+        .try_for_each(|page| page.write_rows(false, out))
 }

@@ -88,12 +88,16 @@ fn read_metadata(fields: &[u32], source: &mut Source) -> Parsed<Metadata> {
     }
     if fields.len() >= V5_FIELDS && fields[COLOUR_SPACE] == EMBEDDED_PROFILE {
         let offset = FILE_HEADER_BYTES as u64 + u64::from(fields[PROFILE_OFFSET]);
-        metadata.profile = Some(source.bytes_at(offset, fields[PROFILE_BYTES].into())?);
+        metadata.profile = Some(
+            source
+                .bytes_at(offset, fields[PROFILE_BYTES].into())?
+                .into(),
+        );
     }
     Ok(metadata)
 }
 
-pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(page: &Conversion<'_>, out: &mut dyn Write) -> io::Result<()> {
     let profile = page.profile().unwrap_or_default();
     let has_alpha = page.alpha_index.is_some();
     let greys = (0..=u8::MAX).filter(|_| page.bands == 1);

@@ -1,8 +1,10 @@
 //! All that was read from a file.
 
 use super::page::Page;
-use super::series::{Series, Z};
+use super::record::Record;
+use super::series::Series;
 use super::spacing::Spacing;
+use std::sync::Arc;
 
 /// The part of a file that describes it as a whole. Output of the same kind starts from it.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +13,29 @@ pub(super) enum Origin {
     Plain,
     /// A `.npy` array with these axes, where `P` counts pages.
     Array(&'static str),
+    Tiff(TiffOrigin),
+    /// All bytes before the samples, like the next.
+    Nifti(Record),
+    Mrc(Record),
+    Fits(Arc<[FitsUnit]>),
+}
+
+/// The descriptions of how a TIFF's pages are arranged.
+#[derive(Clone, Debug, Default)]
+pub(super) struct TiffOrigin {
+    /// Private tags are copied unread, and work only in the byte order that they had.
+    pub big_endian: bool,
+    pub imagej: Option<String>,
+    pub ome: Option<String>,
+    /// tifffile's, one for each series that it wrote.
+    pub shaped: Vec<String>,
+}
+
+/// A FITS header, with its data unless that is a series.
+#[derive(Debug)]
+pub(super) struct FitsUnit {
+    pub header: Vec<u8>,
+    pub data: Vec<u8>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,9 +50,12 @@ pub(super) struct Contents {
 impl Contents {
     /// How many times as many samples a series has along Z, Y and X as when it was read.
     pub fn zoom(&self, series: &Series) -> [f64; 3] {
-        let [height, width, _] = self.pages[series.start].shape();
-        let size = [series.lengths[Z], height, width];
-        std::array::from_fn(|axis| size[axis] as f64 / series.size[axis] as f64)
+        let [down, across] = self.pages[series.start].zoom();
+        [
+            series.count() as f64 / series.count_read as f64,
+            down,
+            across,
+        ]
     }
 
     pub fn spacing(&self, series: &Series) -> Spacing {

@@ -1,16 +1,19 @@
 //! A page as an output format stores it, produced a row at a time.
 
 use super::format::Format;
+use super::metadata::Exif;
+use super::no_data::NoData;
 use super::page::Page;
-use super::sample_type::SampleType;
+use super::storage::{Scaling, Storage};
+use super::target::Target;
 use crate::Colour;
 use crate::io::reason::Parsed;
-use ndarray::Axis;
-use std::borrow::Cow;
+use ndarray::s;
+use std::io::{self, Write};
 
 pub(super) struct Conversion<'a> {
     pub page: &'a Page,
-    format: Format,
+    pub format: Format,
     pub height: usize,
     pub width: usize,
     pub colour: Colour,
@@ -18,11 +21,14 @@ pub(super) struct Conversion<'a> {
     pub bands: usize,
     /// The place of alpha among the bands.
     pub alpha_index: Option<usize>,
-    pub sample_type: SampleType,
+    pub storage: Storage,
+    /// The number that the voids get.
+    pub no_data: Option<NoData>,
 }
 
 impl<'a> Conversion<'a> {
-    pub fn new(page: &'a Page, format: Format) -> Parsed<Self> {
+    pub fn new(page: &'a Page, target: Target) -> Parsed<Self> {
+        let (format, storage) = (target.format, target.storage(page)?);
         let (height, width, channels) = page.samples().dim();
         if page.samples().is_empty() {
             return Err("the picture is empty; write one with at least one pixel".into());
@@ -35,9 +41,8 @@ impl<'a> Conversion<'a> {
                     "{format} cannot hold {channels} channels; use .npy"
                 ));
             }
-            (Format::Tiff | Format::Npy, colour, _) | (Format::Jpeg, colour @ Colour::Cmyk, 4) => {
-                colour
-            }
+            (_, colour, _) if format.holds_any_layout() => colour,
+            (Format::Jpeg, Colour::Cmyk, 4) => Colour::Cmyk,
             (Format::Ppm, _, 1) => Colour::Rgb,
             (Format::Bmp, _, 1) if alpha.is_some() => Colour::Rgb,
             (_, _, 1) => Colour::Grey,
@@ -65,7 +70,8 @@ impl<'a> Conversion<'a> {
                 let stored = page.alpha_index.filter(|_| format == Format::Tiff);
                 stored.unwrap_or(channels)
             }),
-            sample_type: format.sample_type(page.storage.sample_type),
+            storage,
+            no_data: target.no_data(page, storage),
         })
     }
 
@@ -78,37 +84,119 @@ impl<'a> Conversion<'a> {
             .filter(|profile| self.format.holds_profile(profile, self.colour))
     }
 
-    /// The bytes of a row. Samples that fill no machine word are packed, high bit first.
-    pub fn row(&self, y: usize, big_endian: bool) -> Vec<u8> {
-        let samples = self.samples(y);
-        let words = samples.iter().map(|&sample| self.sample_type.word(sample));
-        match self.sample_type.bits() {
-            8 => whole_bytes::<1>(words, big_endian),
-            16 => whole_bytes::<2>(words, big_endian),
-            32 => whole_bytes::<4>(words, big_endian),
-            64 => whole_bytes::<8>(words, big_endian),
-            bits => packed(words, bits),
-        }
+    /// The EXIF block, if the output can hold it and there is something to say or `is_needed`.
+    pub fn exif(&self, is_needed: bool) -> Option<Vec<u8>> {
+        let metadata = &self.page.metadata;
+        let block = |exif: &Exif| {
+            let block = exif.block([self.height, self.width], metadata.resolution);
+            self.format.holds_description(block.len()).then_some(block)
+        };
+        let full = Some(&metadata.exif)
+            .filter(|exif| !exif.is_empty())
+            .and_then(block);
+        full.or_else(|| block(&Exif::default()).filter(|_| is_needed))
     }
 
-    /// The output's bands along a row, on the working scale.
-    pub fn samples(&self, y: usize) -> Cow<'a, [f64]> {
-        let unchanged =
-            self.page.image.alpha().is_none() && self.bands == self.page.image.channels();
-        let stored = self.page.samples().index_axis_move(Axis(0), y).to_slice();
-        if let Some(row) = stored.filter(|_| unchanged) {
-            return row.into();
+    /// The XMP packet, if the output can hold it.
+    pub fn xmp(&self) -> Option<String> {
+        let packet = self.page.metadata.xmp_for([self.height, self.width]);
+        packet.filter(|packet| self.format.holds_description(packet.len()))
+    }
+
+    /// What a format with a slope and an intercept states.
+    pub fn scaling(&self) -> Scaling {
+        let calibration = self.page.metadata.calibration;
+        calibration.unwrap_or(self.storage.scaling)
+    }
+
+    /// Whether a number of this output will be read as a void.
+    pub fn is_void(&self, number: f64) -> bool {
+        self.no_data
+            .is_some_and(|no_data| no_data.marks(number, self.storage.sample_type))
+    }
+
+    /// The numbers of one band along a row, before any rounding.
+    pub fn band(&self, y: usize, band: usize) -> Vec<f64> {
+        let (plane, sample_type) = (self.page.image.plane(), self.storage.sample_type);
+        if let Some(alpha) = plane.alpha.filter(|_| self.alpha_index == Some(band)) {
+            return alpha
+                .row(y)
+                .iter()
+                .map(|opacity| opacity * sample_type.scale())
+                .collect();
         }
-        let (mut row, mut pixel) = (Vec::with_capacity(self.width * self.bands), Vec::new());
-        for x in 0..self.width {
-            self.pixel(y, x, &mut pixel);
-            row.extend_from_slice(&pixel);
+        let channel = band - usize::from(self.alpha_index.is_some_and(|index| index < band));
+        let mut row = match (self.colour, self.page.image.channels()) {
+            _ if self.format.holds_any_layout() => self.channel(y, channel),
+            (Colour::Rgb, 1) => self.channel(y, 0),
+            (Colour::Rgb, 4) => {
+                // Unlike `max`, `clamp` passes NaN on.
+                let light = |ink: f64| (1.0 - ink).clamp(0.0, f64::INFINITY);
+                let inks = self.channel(y, channel).into_iter().zip(self.channel(y, 3));
+                inks.map(|(ink, black)| light(ink) * light(black)).collect()
+            }
+            _ => self.channel(y, channel),
+        };
+        row.iter_mut()
+            .for_each(|sample| *sample = self.storage.number(*sample));
+        if let Some(no_data) = self.no_data {
+            for (x, number) in row.iter_mut().enumerate() {
+                let is_void = plane.voids.is_some_and(|voids| voids[[y, x, channel]]);
+                if !(is_void && self.has_mask()) {
+                    *number = no_data.stored(*number, is_void, sample_type);
+                }
+            }
         }
-        row.into()
+        row
+    }
+
+    /// Whether a mask marks the voids, so that they keep their numbers.
+    pub fn has_mask(&self) -> bool {
+        self.format == Format::Tiff && self.page.metadata.has_mask
+    }
+
+    /// A channel along a row, on the working scale.
+    fn channel(&self, y: usize, channel: usize) -> Vec<f64> {
+        let plane = self.page.image.plane();
+        let mut row = plane.samples.slice(s![y, .., channel]).to_vec();
+        let is_divided = self.page.image.is_premultiplied() && !self.format.holds_any_layout();
+        if let Some(alpha) = plane.alpha.filter(|_| is_divided) {
+            for (sample, &opacity) in row.iter_mut().zip(alpha.row(y)) {
+                *sample = if opacity > 0.0 {
+                    *sample / opacity
+                } else {
+                    0.0
+                };
+            }
+        }
+        row
+    }
+
+    /// The numbers along a row, pixel after pixel.
+    pub fn numbers(&self, y: usize) -> Vec<f64> {
+        if self.bands == 1 {
+            return self.band(y, 0);
+        }
+        let mut row = vec![0.0; self.width * self.bands];
+        for band in 0..self.bands {
+            let places = row[band..].iter_mut().step_by(self.bands);
+            places
+                .zip(self.band(y, band))
+                .for_each(|(place, number)| *place = number);
+        }
+        row
+    }
+
+    pub fn row(&self, y: usize, big_endian: bool) -> Vec<u8> {
+        self.storage.sample_type.bytes(&self.numbers(y), big_endian)
     }
 
     pub fn row_bytes(&self) -> usize {
-        (self.width * self.bands * self.sample_type.bits() as usize).div_ceil(8)
+        (self.width * self.bands * self.storage.sample_type.bits() as usize).div_ceil(8)
+    }
+
+    pub fn write_rows(&self, big_endian: bool, out: &mut dyn Write) -> io::Result<()> {
+        (0..self.height).try_for_each(|y| out.write_all(&self.row(y, big_endian)))
     }
 
     /// All rows, for the encoders of 8-bit formats that take no stream.
@@ -117,67 +205,4 @@ impl<'a> Conversion<'a> {
         (0..self.height).for_each(|y| bytes.extend(self.row(y, true)));
         bytes
     }
-
-    /// Fills `pixel` with the output's bands at (y, x), on the working scale.
-    fn pixel(&self, y: usize, x: usize, pixel: &mut Vec<f64>) {
-        let (plane, image) = (self.page.image.plane(), &self.page.image);
-        pixel.clear();
-        pixel.extend((0..image.channels()).map(|channel| plane.samples[[y, x, channel]]));
-        let alpha = plane
-            .alpha
-            .map(|alpha| (alpha[[y, x]], image.is_premultiplied()));
-        if !self.format.holds_any_layout() {
-            if let Some((opacity, true)) = alpha {
-                pixel.iter_mut().for_each(|sample| {
-                    *sample = if opacity > 0.0 {
-                        *sample / opacity
-                    } else {
-                        0.0
-                    }
-                });
-            }
-            match (self.colour, &pixel[..]) {
-                (Colour::Rgb, &[grey]) => pixel.extend([grey; 2]),
-                (Colour::Rgb, &[cyan, magenta, yellow, black]) => {
-                    // Unlike `max`, `clamp` passes NaN on.
-                    let light = |ink: f64| (1.0 - ink).clamp(0.0, f64::INFINITY);
-                    pixel.clear();
-                    pixel.extend([cyan, magenta, yellow].map(|ink| light(ink) * light(black)));
-                }
-                _ => {}
-            }
-        }
-        if let (Some(index), Some((opacity, _))) = (self.alpha_index, alpha) {
-            pixel.insert(index, opacity);
-        }
-    }
-}
-
-fn whole_bytes<const N: usize>(words: impl Iterator<Item = u64>, big_endian: bool) -> Vec<u8> {
-    let bytes = |word: u64| -> [u8; N] {
-        let word = if big_endian {
-            word.swap_bytes() >> (64 - 8 * N)
-        } else {
-            word
-        };
-        std::array::from_fn(|index| word.to_le_bytes()[index])
-    };
-    words.map(bytes).collect::<Vec<_>>().into_flattened()
-}
-
-fn packed(words: impl Iterator<Item = u64>, bits: u32) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let (mut pending, mut pending_bits) = (0_u128, 0);
-    for word in words {
-        pending = pending << bits | u128::from(word);
-        pending_bits += bits;
-        while pending_bits >= 8 {
-            pending_bits -= 8;
-            bytes.push((pending >> pending_bits) as u8);
-        }
-    }
-    if pending_bits > 0 {
-        bytes.push((pending << (8 - pending_bits)) as u8);
-    }
-    bytes
 }

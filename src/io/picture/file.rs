@@ -8,7 +8,7 @@ use super::volume::Volume;
 use super::whole::Picture;
 use super::{array, limits};
 use crate::Result;
-use crate::io::reason::format_error;
+use crate::io::reason::{distinct, format_error};
 use crate::io::source::Source;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -121,15 +121,22 @@ impl PictureFile {
     /// If they are damaged, or need more memory than the system gives.
     pub fn read(self) -> Result<Picture> {
         let has_volumes = self.has_volumes();
+        let sizes = self
+            .shapes()
+            .into_iter()
+            .map(|shape| shape.into_iter().fold(1, usize::saturating_mul));
+        // A volume is joined from its pages before they let go of their samples.
+        let joined = sizes.clone().max().filter(|_| has_volumes);
+        let samples = sizes.chain(joined).fold(0, usize::saturating_add);
         let Opened {
-            shapes,
             series,
             origin,
             mut warnings,
             decode,
+            ..
         } = self.opened;
         let pages = without_panics(|| {
-            limits::check_memory(&shapes)?;
+            limits::check_memory(samples)?;
             decode(&mut warnings)
         });
         let mut contents = Contents {
@@ -146,7 +153,7 @@ impl PictureFile {
             }
             volumes = Volume::gather(&mut contents)?;
         }
-        Ok(Picture::new(contents, volumes, warnings))
+        Ok(Picture::new(contents, volumes, distinct(warnings)))
     }
 }
 
@@ -160,7 +167,8 @@ impl fmt::Debug for PictureFile {
 }
 
 impl Picture {
-    /// Reads a PNG, JPEG, TIFF, BMP, WebP, PNM, PFM or `.npy` file, whatever its name.
+    /// Reads a PNG, JPEG, TIFF, BMP, WebP, PNM, PFM, `.npy`, NIfTI, MRC or FITS file, whatever its
+    /// name. The last three may be gzipped.
     ///
     /// An array has the shape (W), (H, W), (H, W, C) or (pages, H, W, C): three axes always mean
     /// one page with channels, none of them alpha. NaN in a float file is kept.

@@ -4,6 +4,7 @@ use super::metadata::Resolution;
 use super::sample_type::SampleType;
 use crate::Colour;
 use crate::io::reason::Parsed;
+use std::ffi::OsStr;
 use std::fmt;
 use std::path::Path;
 
@@ -20,10 +21,13 @@ pub(super) enum Format {
     Pnm,
     Pfm,
     Npy,
+    Nifti,
+    Mrc,
+    Fits,
 }
 
 /// A format's first extension is its name in messages.
-const EXTENSIONS: [(&str, Format); 12] = [
+const EXTENSIONS: [(&str, Format); 22] = [
     ("png", Format::Png),
     ("jpg", Format::Jpeg),
     ("jpeg", Format::Jpeg),
@@ -36,23 +40,64 @@ const EXTENSIONS: [(&str, Format); 12] = [
     ("pnm", Format::Pnm),
     ("pfm", Format::Pfm),
     ("npy", Format::Npy),
+    ("nii", Format::Nifti),
+    ("mrc", Format::Mrc),
+    ("mrcs", Format::Mrc),
+    ("map", Format::Mrc),
+    ("ccp4", Format::Mrc),
+    ("rec", Format::Mrc),
+    ("st", Format::Mrc),
+    ("fits", Format::Fits),
+    ("fit", Format::Fits),
+    ("fts", Format::Fits),
 ];
 
 impl Format {
     pub fn of(path: &Path) -> Parsed<Self> {
-        let extension = path.extension().unwrap_or_default();
+        let is_gzipped = is_gzipped(path);
+        let extension = if is_gzipped {
+            inner_extension(path)
+        } else {
+            path.extension()
+        };
+        let extension = extension.unwrap_or_default();
         let known = EXTENSIONS
             .iter()
-            .find(|(name, _)| extension.eq_ignore_ascii_case(name));
+            .find(|(name, _)| extension.eq_ignore_ascii_case(name))
+            .filter(|(_, format)| !is_gzipped || format.is_raster());
         known.map(|&(_, format)| format).ok_or_else(|| {
             let names = EXTENSIONS.map(|(name, _)| name).join(", .");
-            format!("the extension names no output format; use one of .{names}")
+            format!("the extension names no output format; use one of .{names}, or .nii.gz")
         })
     }
 
     /// Whether it holds any number of pages and channels, and premultiplied colour as it is.
     pub fn holds_any_layout(self) -> bool {
-        matches!(self, Self::Tiff | Self::Npy)
+        self.holds_values() || self == Self::Npy
+    }
+
+    /// Whether its numbers are measurements in their own units, and not the working scale.
+    pub fn holds_values(self) -> bool {
+        self.is_raster() || self == Self::Tiff
+    }
+
+    /// Whether it is a header and then plain numbers along several axes.
+    pub fn is_raster(self) -> bool {
+        matches!(self, Self::Nifti | Self::Mrc | Self::Fits)
+    }
+
+    /// Whether it has a slope and an intercept for its numbers.
+    pub fn holds_scaling(self) -> bool {
+        matches!(self, Self::Nifti | Self::Fits)
+    }
+
+    /// Whether it holds EXIF or XMP of so many bytes.
+    pub fn holds_description(self, bytes: usize) -> bool {
+        match self {
+            // One segment, less the name at its start.
+            Self::Jpeg => bytes <= 65_500,
+            _ => matches!(self, Self::Png | Self::Tiff | Self::WebP),
+        }
     }
 
     pub fn holds_alpha(self) -> bool {
@@ -84,7 +129,7 @@ impl Format {
             Self::Tiff | Self::Jpeg | Self::WebP => true,
             Self::Png => resolution.per_metre_or_ratio().is_some(),
             Self::Bmp => resolution.per_metre().is_some(),
-            _ => false,
+            _ => self.is_raster(),
         }
     }
 
@@ -108,7 +153,21 @@ impl Format {
     /// The type in which samples that were read as `input` are written.
     pub fn sample_type(self, input: SampleType) -> SampleType {
         let byte_or_two = SampleType::Unsigned(if input.bits() <= 8 { 8 } else { 16 });
+        let word = input.bits().next_power_of_two();
         match (self, input) {
+            (Self::Mrc, SampleType::Signed(..=16) | SampleType::Float(16))
+                if word == input.bits() =>
+            {
+                input
+            }
+            (Self::Mrc, SampleType::Signed(..=16)) => SampleType::Signed(16),
+            (Self::Mrc, SampleType::Unsigned(..=16) | SampleType::UpTo(_)) => {
+                SampleType::Unsigned(16)
+            }
+            (Self::Mrc, _) => SampleType::Float(32),
+            (Self::Nifti | Self::Fits, SampleType::Float(_)) => SampleType::Float(word.max(32)),
+            (Self::Nifti | Self::Fits, SampleType::Signed(_)) => SampleType::Signed(word),
+            (Self::Nifti | Self::Fits, _) => SampleType::Unsigned(word),
             (Self::Npy, _) => SampleType::Float(64),
             (Self::Pfm, _) => SampleType::Float(32),
             (Self::Jpeg | Self::Bmp | Self::WebP, _) => SampleType::BYTE,
@@ -118,6 +177,20 @@ impl Format {
             _ => byte_or_two,
         }
     }
+}
+
+pub(super) fn is_gzipped(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|last| last.eq_ignore_ascii_case("gz"))
+}
+
+/// Whether the name ends like `.ome.tif`.
+pub(super) fn names_ome(path: &Path) -> bool {
+    inner_extension(path).is_some_and(|inner| inner.eq_ignore_ascii_case("ome"))
+}
+
+fn inner_extension(path: &Path) -> Option<&OsStr> {
+    Path::new(path.file_stem()?).extension()
 }
 
 impl fmt::Display for Format {

@@ -27,6 +27,8 @@ pub(super) struct Header {
     pub colour: Colour,
     pub sample_type: SampleType,
     pub orientation: Orientation,
+    /// That of map coordinates, which outranks the resolution.
+    pub ground_spacing: Option<Spacing>,
     pub metadata: Metadata,
 }
 
@@ -44,6 +46,7 @@ impl Header {
             colour: if bands < 3 { Colour::Grey } else { Colour::Rgb },
             sample_type,
             orientation: Orientation::default(),
+            ground_spacing: None,
             metadata: Metadata::default(),
         }
     }
@@ -58,8 +61,11 @@ impl Header {
         }
     }
 
-    /// The spacing of the upright page, as its resolution gives it.
+    /// The spacing of the upright page.
     pub fn spacing(&self) -> Spacing {
+        if let Some(spacing) = &self.ground_spacing {
+            return spacing.clone();
+        }
         let Some(resolution) = self.metadata.resolution else {
             return Spacing::default();
         };
@@ -101,7 +107,6 @@ impl Header {
         }
         let storage = Storage::of(self.sample_type.at_least_a_byte());
         let mut image = Image::of_plane(Array3::from_shape_vec(shape, samples).map_err(damaged)?)
-            .with_levels(storage.levels())
             .with_colour(self.colour)
             .map_err(damaged)?;
         if let Some(band) = self.alpha {
@@ -112,12 +117,14 @@ impl Header {
         if self.orientation.transposes() {
             self.metadata.transpose();
         }
-        Ok(Page {
-            image,
-            alpha_index: self.alpha.map(|band| band.index),
-            storage,
-            metadata: self.metadata,
-        })
+        // Depths below 8 bits are widened, and their NoData with them.
+        if let Some(no_data) = &mut self.metadata.no_data {
+            no_data.0 *= storage.white / self.sample_type.scale();
+        }
+        let mut page = Page::of(image, storage);
+        page.alpha_index = self.alpha.map(|band| band.index);
+        page.metadata = self.metadata;
+        page.with_marked_voids()
     }
 
     /// Builds the page from whole-byte samples, pixel after pixel and row after row.

@@ -2,7 +2,8 @@
 
 use super::limits::check_size;
 use super::opened::Opened;
-use super::{array, bmp, jpeg, png, pnm, tiff, webp};
+use super::{array, bmp, fits, gzip, jpeg, mrc, nifti, png, pnm, tiff, webp};
+use crate::io::foreign;
 use crate::io::reason::{Parsed, damaged};
 use crate::io::signature::Signature;
 use crate::io::source::Source;
@@ -10,16 +11,26 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-pub(super) fn open(source: Source) -> Parsed<Opened> {
+pub(super) fn open(mut source: Source) -> Parsed<Opened> {
+    use Signature::{Bmp, Fits, Gzip, Jpeg, Mrc, Nifti, Npy, Png, Pnm, Tiff, WebP};
+    let is_gzipped = Signature::of(&source.head) == Some(Gzip);
+    if is_gzipped {
+        source = gzip::open(source)?;
+    }
+    foreign::refuse(&source.head)?;
     let open = match Signature::of(&source.head) {
-        Some(Signature::Png) => png::open,
-        Some(Signature::Jpeg) => jpeg::open,
-        Some(Signature::Tiff) => tiff::open,
-        Some(Signature::Bmp) => bmp::open,
-        Some(Signature::WebP) => webp::open,
-        Some(Signature::Pnm) => pnm::open,
-        Some(Signature::Npy) => array::open,
-        None => return Err("this is no PNG, JPEG, TIFF, BMP, WebP, PNM, PFM or .npy file; convert it to one of them".into()),
+        Some(Nifti) => nifti::open,
+        Some(Mrc) => mrc::open,
+        Some(Fits) => fits::open,
+        _ if is_gzipped => return Err("only NIfTI, MRC and FITS are read from gzip; unpack it with gunzip".into()),
+        Some(Png) => png::open,
+        Some(Jpeg) => jpeg::open,
+        Some(Tiff) => tiff::open,
+        Some(Bmp) => bmp::open,
+        Some(WebP) => webp::open,
+        Some(Pnm) => pnm::open,
+        Some(Npy) => array::open,
+        _ => return Err("this is no PNG, JPEG, TIFF, BMP, WebP, PNM, PFM, .npy, NIfTI, MRC or FITS file; convert it to one of them".into()),
     };
     let opened = open(source)?;
     check_size(&opened.shapes)?;

@@ -40,7 +40,7 @@ impl Opened {
         decode: impl FnOnce(Header) -> Parsed<Page> + Send + 'static,
     ) -> Parsed<Self> {
         let shape = header.shape();
-        let series = vec![Series::list(0..1, shape, header.spacing())];
+        let series = vec![Series::list(0..1, header.spacing())];
         let decode = |_: &mut _| Ok(vec![decode(header)?]);
         Ok(Self::new(vec![shape], series, Origin::Plain, decode))
     }

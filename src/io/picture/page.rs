@@ -14,6 +14,8 @@ pub(super) struct Page {
     pub alpha_index: Option<usize>,
     pub storage: Storage,
     pub metadata: Metadata,
+    /// (H, W).
+    pub size_read: [usize; 2],
 }
 
 impl Page {
@@ -22,7 +24,9 @@ impl Page {
     }
 
     pub fn of(image: Image, storage: Storage) -> Self {
+        let [.., height, width, _] = image.lengths();
         Self {
+            size_read: [height, width],
             image: image.with_levels(storage.levels()),
             alpha_index: None,
             storage,
@@ -44,9 +48,30 @@ impl Page {
         alpha.is_some_and(|alpha| alpha.iter().any(|&opacity| opacity != 1.0))
     }
 
-    /// Marks the samples for which `is_void` holds.
-    pub fn with_voids_where(mut self, is_void: impl Fn(f64) -> bool) -> Parsed<Self> {
-        let voids = self.image.samples().mapv(is_void);
+    /// How many times as many rows and columns it has as when it was read.
+    pub fn zoom(&self) -> [f64; 2] {
+        let shape = self.shape();
+        [0, 1].map(|axis| shape[axis] as f64 / self.size_read[axis] as f64)
+    }
+
+    /// Takes the samples that hold the metadata's NoData for voids.
+    pub fn with_marked_voids(self) -> Parsed<Self> {
+        let (Some(no_data), storage) = (self.metadata.no_data, self.storage) else {
+            return Ok(self);
+        };
+        let voids = self
+            .samples()
+            .mapv(|sample| no_data.marks(storage.number(sample), storage.sample_type));
+        self.with_more_voids(voids)
+    }
+
+    pub fn with_more_voids(mut self, mut voids: Array3<bool>) -> Parsed<Self> {
+        if let Some(known) = self.image.plane().voids {
+            voids |= &known;
+        }
+        let voids = voids
+            .into_shape_with_order(self.image.samples().shape())
+            .map_err(damaged)?;
         self.image = self.image.with_voids(voids).map_err(damaged)?;
         Ok(self)
     }

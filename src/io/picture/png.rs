@@ -11,8 +11,11 @@ use crate::io::source::Source;
 use png::{BitDepth, ColorType, PixelDimensions};
 use std::io::{self, Write};
 
+/// The keyword of XMP, then: not compressed, no language, no translated keyword.
+const XMP_START: &[u8] = b"XML:com.adobe.xmp\0\0\0\0\0";
+
 pub(super) fn open(mut source: Source) -> Parsed<Opened> {
-    check_complete(&mut source).map_err(|_| damaged("the PNG data has no end chunk"))?;
+    let descriptions = read_descriptions(&mut source)?;
     let mut decoder = png::Decoder::new(source.stream);
     decoder.set_transformations(png::Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
@@ -34,7 +37,7 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
         colour.samples(),
         SampleType::Unsigned(depth as u32),
     );
-    header.metadata.profile = info.icc_profile.as_deref().map(<[u8]>::to_vec);
+    header.metadata.profile = info.icc_profile.as_deref().map(Into::into);
     header.metadata.png_colour = ColourChunks {
         gamma: info.gama_chunk,
         chromaticities: info.chrm_chunk,
@@ -56,8 +59,12 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
                     Resolution::new([xppu.into(), yppu.into()], Unit::Unstated)
                 }
             });
-    if let Some(exif) = &info.exif_metadata {
-        header.orientation = header.metadata.read_exif(exif);
+    for (name, body) in descriptions {
+        match (&name, body.strip_prefix(XMP_START)) {
+            (b"eXIf", _) => header.orientation = header.metadata.read_exif(&body),
+            (b"iTXt", Some(packet)) => header.metadata.xmp = Some(packet.into()),
+            _ => header.metadata.png_text.push((name, body)),
+        }
     }
     Opened::single(header, move |header| {
         let mut bytes = zeroed(header.stored_bytes())?;
@@ -67,19 +74,27 @@ pub(super) fn open(mut source: Source) -> Parsed<Opened> {
     })
 }
 
-/// Skips from chunk to chunk, which finds a truncation long before the decoder would.
-fn check_complete(source: &mut Source) -> io::Result<()> {
-    const SIGNATURE_BYTES: i64 = 8;
-    const CHECKSUM_BYTES: i64 = 4;
-    let stream = &mut source.stream;
-    let (mut length, mut name) = ([0; 4], [0; 4]);
-    stream.seek_relative(SIGNATURE_BYTES)?;
-    while name != png::chunk::IEND.0 {
-        stream.read_exact(&mut length)?;
-        stream.read_exact(&mut name)?;
-        stream.seek_relative(i64::from(u32::from_be_bytes(length)) + CHECKSUM_BYTES)?;
+/// The chunks of EXIF and of text, wherever they lie. Skipping from chunk to chunk also finds a
+/// truncation long before the decoder would.
+fn read_descriptions(source: &mut Source) -> Parsed<Vec<([u8; 4], Vec<u8>)>> {
+    const SIGNATURE_BYTES: u64 = 8;
+    const CHECKSUM_BYTES: u64 = 4;
+    let (mut chunks, mut offset) = (Vec::new(), SIGNATURE_BYTES);
+    loop {
+        let head = source
+            .bytes_at(offset, 8)
+            .map_err(|_| damaged("the PNG data has no end chunk"))?;
+        let [length, name] = [0, 4].map(|start| std::array::from_fn(|index| head[start + index]));
+        let (start, length) = (offset + 8, u64::from(u32::from_be_bytes(length)));
+        match &name {
+            b"IEND" => return source.stream.rewind().map(|()| chunks).map_err(damaged),
+            b"eXIf" | b"tEXt" | b"zTXt" | b"iTXt" => {
+                chunks.push((name, source.bytes_at(start, length)?))
+            }
+            _ => {}
+        }
+        offset = start + length + CHECKSUM_BYTES;
     }
-    stream.rewind()
 }
 
 fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {
@@ -91,7 +106,7 @@ fn pixel_dimensions(resolution: Resolution) -> Option<PixelDimensions> {
     Some(PixelDimensions { xppu, yppu, unit })
 }
 
-pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(page: &Conversion<'_>, out: &mut dyn Write) -> io::Result<()> {
     let metadata = &page.page.metadata;
     let chunks = &metadata.png_colour;
     let mut info = png::Info::with_size(page.width as u32, page.height as u32);
@@ -101,7 +116,7 @@ pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<(
         3 => ColorType::Rgb,
         _ => ColorType::Rgba,
     };
-    info.bit_depth = if page.sample_type == SampleType::BYTE {
+    info.bit_depth = if page.storage.sample_type == SampleType::BYTE {
         BitDepth::Eight
     } else {
         BitDepth::Sixteen
@@ -116,8 +131,17 @@ pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<(
     if let Some(code_points) = chunks.code_points {
         writer.write_chunk(png::chunk::cICP, &code_points)?;
     }
+    if let Some(exif) = page.exif(false) {
+        writer.write_chunk(png::chunk::eXIf, &exif)?;
+    }
+    if let Some(xmp) = page.xmp() {
+        writer.write_chunk(png::chunk::iTXt, &[XMP_START, xmp.as_bytes()].concat())?;
+    }
+    for (name, body) in &metadata.png_text {
+        writer.write_chunk(png::chunk::ChunkType(*name), body)?;
+    }
     let mut stream = writer.stream_writer_with_size(1 << 16)?;
-    (0..page.height).try_for_each(|y| stream.write_all(&page.row(y, true)))?;
+    page.write_rows(true, &mut stream)?;
     stream.finish()?;
     Ok(writer.finish()?)
 }

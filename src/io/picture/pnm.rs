@@ -181,19 +181,19 @@ impl Scanner {
     }
 }
 
-pub(super) fn write_integers(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write_integers(page: &Conversion<'_>, out: &mut dyn Write) -> io::Result<()> {
     let magic = if page.bands == 1 { "P5" } else { "P6" };
     writeln!(
         out,
         "{magic}\n{} {}\n{}",
         page.width,
         page.height,
-        page.sample_type.scale()
+        page.storage.sample_type.scale()
     )?;
-    (0..page.height).try_for_each(|y| out.write_all(&page.row(y, true)))
+    page.write_rows(true, out)
 }
 
-pub(super) fn write_floats(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write_floats(page: &Conversion<'_>, out: &mut dyn Write) -> io::Result<()> {
     let magic = if page.bands == 1 { "Pf" } else { "PF" };
     // A negative scale means little-endian.
     writeln!(out, "{magic}\n{} {}\n-1.0", page.width, page.height)?;

@@ -1,5 +1,6 @@
-//! The type of a file's samples, and the way between it and the working scale.
+//! The type of a file's samples, and the bytes of a number in it.
 
+use crate::Sample;
 use crate::io::encoding::{Encoding, Kind};
 use half::f16;
 use std::fmt;
@@ -22,6 +23,15 @@ impl SampleType {
             Kind::Unsigned => Self::Unsigned(encoding.bits),
             Kind::Signed => Self::Signed(encoding.bits),
             Kind::Float => Self::Float(encoding.bits),
+        }
+    }
+
+    pub fn of_sample<T: Sample>() -> Self {
+        let bits = 8 * size_of::<T>() as u32;
+        match T::levels() {
+            Some(levels) if levels.range().0 < 0.0 => Self::Signed(bits),
+            Some(_) => Self::Unsigned(bits),
+            None => Self::Float(bits),
         }
     }
 
@@ -68,28 +78,58 @@ impl SampleType {
         self.levels().map_or(1.0, |(_, highest)| highest)
     }
 
-    /// The bit pattern nearest to a sample on the working scale.
-    pub fn word(self, sample: f64) -> u64 {
-        match (self, self.levels()) {
-            (Self::Signed(bits), Some((low, high))) => {
-                ((sample * high).round().clamp(low, high) as i64).cast_unsigned()
-                    & (u64::MAX >> (64 - bits))
-            }
-            (_, Some((low, high))) => (sample * high).round().clamp(low, high) as u64,
-            (Self::Float(16), _) => f16::from_f64(sample).to_bits().into(),
-            (Self::Float(32), _) => (sample as f32).to_bits().into(),
-            _ => sample.to_bits(),
+    /// The binary digits that it tells apart.
+    pub fn precision(self) -> u32 {
+        match self {
+            Self::Float(16) => f16::MANTISSA_DIGITS,
+            Self::Float(32) => f32::MANTISSA_DIGITS,
+            other => other.bits(),
         }
     }
 
-    /// Whether this type tells apart all that `other` does.
-    pub fn is_as_fine_as(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Float(bits), Self::Float(other_bits)) => bits >= other_bits,
-            (Self::Float(bits), _) => bits == 64 || other.bits() <= f32::MANTISSA_DIGITS,
-            (_, Self::Float(_)) => false,
-            _ => self.scale() >= other.scale(),
+    /// The number that is stored for `number`: integers are rounded and clamped.
+    pub fn nearest(self, number: f64) -> f64 {
+        match (self, self.levels()) {
+            (_, Some((low, high))) => number.round().clamp(low, high),
+            (Self::Float(16), _) => f16::from_f64(number).to_f64(),
+            (Self::Float(32), _) => (number as f32).into(),
+            _ => number,
         }
+    }
+
+    /// The bit pattern of the [nearest](Self::nearest) number.
+    pub fn word(self, number: f64) -> u64 {
+        match self {
+            Self::Signed(bits) => {
+                (self.nearest(number) as i64).cast_unsigned() & (u64::MAX >> (64 - bits))
+            }
+            Self::Unsigned(_) | Self::UpTo(_) => self.nearest(number) as u64,
+            Self::Float(16) => f16::from_f64(number).to_bits().into(),
+            Self::Float(32) => (number as f32).to_bits().into(),
+            Self::Float(_) => number.to_bits(),
+        }
+    }
+
+    /// Numbers that fill no machine word are packed, high bit first.
+    pub fn bytes(self, numbers: &[f64], big_endian: bool) -> Vec<u8> {
+        let words = numbers.iter().map(|&number| self.word(number));
+        match self.bits() {
+            8 => whole_bytes::<1>(words, big_endian),
+            16 => whole_bytes::<2>(words, big_endian),
+            32 => whole_bytes::<4>(words, big_endian),
+            64 => whole_bytes::<8>(words, big_endian),
+            bits => packed(words, bits),
+        }
+    }
+
+    /// As NumPy would call it.
+    pub fn name(self) -> String {
+        let kind = match self {
+            Self::Unsigned(_) | Self::UpTo(_) => "uint",
+            Self::Signed(_) => "int",
+            Self::Float(_) => "float",
+        };
+        format!("{kind}{}", self.bits())
     }
 }
 
@@ -102,4 +142,33 @@ impl fmt::Display for SampleType {
             Self::UpTo(maxval) => write!(out, "integers up to {maxval}"),
         }
     }
+}
+
+fn whole_bytes<const N: usize>(words: impl Iterator<Item = u64>, big_endian: bool) -> Vec<u8> {
+    let bytes = |word: u64| -> [u8; N] {
+        let word = if big_endian {
+            word.swap_bytes() >> (64 - 8 * N)
+        } else {
+            word
+        };
+        std::array::from_fn(|index| word.to_le_bytes()[index])
+    };
+    words.map(bytes).collect::<Vec<_>>().into_flattened()
+}
+
+fn packed(words: impl Iterator<Item = u64>, bits: u32) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let (mut pending, mut pending_bits) = (0_u128, 0);
+    for word in words {
+        pending = pending << bits | u128::from(word);
+        pending_bits += bits;
+        while pending_bits >= 8 {
+            pending_bits -= 8;
+            bytes.push((pending >> pending_bits) as u8);
+        }
+    }
+    if pending_bits > 0 {
+        bytes.push((pending << (8 - pending_bits)) as u8);
+    }
+    bytes
 }

@@ -28,30 +28,33 @@ pub(super) struct Series {
     pub lengths: [usize; 3],
     /// The axes, from the slowest to the fastest.
     pub order: [usize; 3],
-    /// (Z, H, W) as it was read, like the spacing.
-    pub size: [usize; 3],
+    /// The number of pages as it was read, like the spacing. Only the depth can change it.
+    pub count_read: usize,
     pub spacing: Spacing,
+    /// Which of the descriptions in the file's origin is this series'.
+    pub entry: Option<usize>,
 }
 
 impl Series {
-    /// Pages of `[height, width]` along T, Z and C, in that order.
-    pub fn new(lengths: [usize; 3], [height, width]: [usize; 2], spacing: Spacing) -> Self {
+    /// Pages along T, Z and C, in that order.
+    pub fn new(lengths: [usize; 3], spacing: Spacing) -> Self {
         Self {
             name: None,
             arrangement: Arrangement::Named,
             start: 0,
             lengths,
             order: [T, Z, C],
-            size: [lengths[Z], height, width],
+            count_read: lengths.into_iter().fold(1, usize::saturating_mul),
             spacing,
+            entry: None,
         }
     }
 
-    pub fn list(pages: Range<usize>, [height, width, _]: [usize; 3], spacing: Spacing) -> Self {
+    pub fn list(pages: Range<usize>, spacing: Spacing) -> Self {
         Self {
             arrangement: Arrangement::List,
             start: pages.start,
-            ..Self::new([1, pages.len(), 1], [height, width], spacing)
+            ..Self::new([1, pages.len(), 1], spacing)
         }
     }
 
@@ -67,7 +70,7 @@ impl Series {
     }
 
     pub fn pages(&self) -> Range<usize> {
-        self.start..self.start + self.count()
+        self.start..self.start.saturating_add(self.count())
     }
 
     /// The index of the page at a place (t, z, c).
@@ -79,13 +82,17 @@ impl Series {
     /// Every place (t, z, c), with the last axis of `order` running fastest.
     pub fn places(&self, order: [usize; 3]) -> impl Iterator<Item = [usize; 3]> + use<> {
         let lengths = self.lengths;
-        (0..self.count()).map(move |mut index| {
-            let mut place = [0; 3];
-            for axis in order.into_iter().rev() {
-                (index, place[axis]) = (index / lengths[axis], index % lengths[axis]);
-            }
-            place
-        })
+        (0..self.count()).map(move |index| place(index, lengths, order))
+    }
+
+    /// The letter and length of each axis that is longer than 1, the slowest first.
+    pub fn axes(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let name = |axis| match self.arrangement {
+            Arrangement::List => "P",
+            _ => &AXIS_NAMES[axis..=axis],
+        };
+        let axes = self.order.map(|axis| (name(axis), self.lengths[axis]));
+        axes.into_iter().filter(|axis| axis.1 > 1)
     }
 
     /// The axes that serve volumes as time, depth and channel. Writers often misname the only
@@ -107,4 +114,13 @@ impl Series {
             self.page(place)
         })
     }
+}
+
+/// The place (t, z, c) that is the `index`th in this `order`.
+pub(super) fn place(mut index: usize, lengths: [usize; 3], order: [usize; 3]) -> [usize; 3] {
+    let mut place = [0; 3];
+    for axis in order.into_iter().rev() {
+        (index, place[axis]) = (index / lengths[axis], index % lengths[axis]);
+    }
+    place
 }

@@ -21,6 +21,9 @@ const TIMES: [(&[&str], f64); 6] = [
     (&["ns"], 1e-9),
 ];
 
+/// How ImageJ and OME say that there is no unit.
+const NO_UNITS: [&str; 4] = ["", "pixel", "pixels", "reference frame"];
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Spacing {
     /// Along Z, Y and X.
@@ -36,7 +39,9 @@ impl Spacing {
         let usual = |name| find(&LENGTHS, name).map_or(name, |(names, _)| names[0]);
         Self {
             steps: steps.map(stated),
-            unit: unit.map(|name| usual(name).to_owned()),
+            unit: unit
+                .filter(|name| !NO_UNITS.contains(name))
+                .map(|name| usual(name).to_owned()),
             interval: None,
         }
     }
@@ -53,10 +58,36 @@ impl Spacing {
         self.steps.iter().any(Option::is_some)
     }
 
-    /// The steps in another unit; `None` unless both are units of length.
-    pub fn steps_in(&self, unit: &str) -> Option<[Option<f64>; 3]> {
-        let factor = length_ratio(self.unit.as_deref()?, unit)?;
-        Some(self.steps.map(|step| Some(step? * factor)))
+    /// The steps, where one that is not known is that along X, or failing that `default`.
+    pub fn steps_or(&self, default: f64) -> [f64; 3] {
+        self.steps
+            .map(|step| step.or(self.steps[2]).unwrap_or(default))
+    }
+
+    /// The same in the nearest of the `units` that a format has; failing that, without a unit.
+    pub fn in_one_of(&self, units: &[&str], warnings: &mut Vec<String>) -> Self {
+        let Some(unit) = self.unit.as_deref().filter(|_| self.is_known()) else {
+            return Self {
+                unit: None,
+                ..self.clone()
+            };
+        };
+        let ratios = units
+            .iter()
+            .filter_map(|&other| Some((other, length_ratio(unit, other)?)));
+        let nearest = ratios.min_by(|a, b| a.1.ln().abs().total_cmp(&b.1.ln().abs()));
+        if nearest.is_none() {
+            warnings.push(format!(
+                "the spacing loses its unit {unit:?}, which this format lacks"
+            ));
+        }
+        Self {
+            steps: self
+                .steps
+                .map(|step| Some(step? * nearest.map_or(1.0, |(_, ratio)| ratio))),
+            unit: nearest.map(|(name, _)| name.to_owned()),
+            interval: self.interval,
+        }
     }
 
     /// The spacing of `zoom` times as many samples over the same extent.
@@ -66,6 +97,12 @@ impl Spacing {
             ..self.clone()
         }
     }
+}
+
+/// Where the first of `zoom` times as many samples lies, in old steps from the old first sample.
+/// Samples are the centres of cells, and the cells cover the same extent as before.
+pub(super) fn first_centre(zoom: f64) -> f64 {
+    (1.0 / zoom - 1.0) / 2.0
 }
 
 /// How many of `other` make one `unit`.

@@ -15,6 +15,22 @@ impl Scaling {
         slope: 1.0,
         intercept: 0.0,
     };
+
+    /// `None` unless it can be undone.
+    pub fn new(slope: f64, intercept: f64) -> Option<Self> {
+        (slope.is_normal() && intercept.is_finite()).then_some(Self { slope, intercept })
+    }
+
+    pub fn inverse(self) -> Self {
+        Self {
+            slope: 1.0 / self.slope,
+            intercept: -self.intercept / self.slope,
+        }
+    }
+
+    pub fn value(self, number: f64) -> f64 {
+        number * self.slope + self.intercept
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +64,7 @@ impl Storage {
     /// A stored number on the working scale.
     pub fn sample(self, number: f64) -> f64 {
         match self.is_scaled() {
-            true => (number * self.scaling.slope + self.scaling.intercept) / self.white,
+            true => self.scaling.value(number) / self.white,
             false => number / self.white,
         }
     }
@@ -56,6 +72,20 @@ impl Storage {
     /// The inverse of [`Self::sample`], before any rounding.
     pub fn number(self, sample: f64) -> f64 {
         (sample * self.white - self.scaling.intercept) / self.scaling.slope
+    }
+
+    /// Whether this tells apart all that `other` does.
+    pub fn is_as_fine_as(self, other: Self) -> bool {
+        match (self.levels(), other.levels()) {
+            (Some(own), Some(others)) if !other.is_scaled() || self.white == 1.0 => {
+                own.quantum() <= others.quantum()
+            }
+            (Some(_), Some(_)) => false,
+            _ => {
+                self.sample_type.precision() >= other.sample_type.precision()
+                    && self.levels().is_none()
+            }
+        }
     }
 
     pub fn levels(self) -> Option<Levels> {

@@ -1,7 +1,7 @@
 //! The pages of one time point as one image.
 
 use super::contents::Contents;
-use super::series::{Series, Z};
+use super::series::Series;
 use crate::{Error, Image, Result};
 
 /// A volume, whose pages in the [`Contents`] are views of its image.
@@ -32,7 +32,7 @@ impl Volume {
                 let images = pages.map(|page| contents.pages[page].image.clone());
                 let image = Image::joined(images.collect(), [1, depth, channels])?;
                 let mut image = image.part(true).without_spacing();
-                if let ([Some(z), Some(y), Some(x)], Z) = (series.spacing.steps, roles[1]) {
+                if let [Some(z), Some(y), Some(x)] = series.spacing.steps {
                     image = image.with_spacing(&[z, y, x])?;
                 }
                 let volume = Self {

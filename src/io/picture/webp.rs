@@ -23,7 +23,8 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
     let (width, height) = decoder.dimensions();
     let bands = if decoder.has_alpha() { 4 } else { 3 };
     let mut header = Header::new(height as usize, width as usize, bands, SampleType::BYTE);
-    header.metadata.profile = decoder.icc_profile().map_err(damaged)?;
+    header.metadata.profile = decoder.icc_profile().map_err(damaged)?.map(Into::into);
+    header.metadata.xmp = decoder.xmp_metadata().map_err(damaged)?.map(Into::into);
     if let Some(exif) = decoder.exif_metadata().map_err(damaged)? {
         header.orientation = header.metadata.read_exif(&exif);
     }
@@ -35,13 +36,16 @@ pub(super) fn open(source: Source) -> Parsed<Opened> {
     })
 }
 
-pub(super) fn write(page: &Conversion<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(page: &Conversion<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut encoder = WebPEncoder::new(out);
     if let Some(profile) = page.profile() {
         encoder.set_icc_profile(profile.to_vec());
     }
-    if let Some(resolution) = page.page.metadata.resolution {
-        encoder.set_exif_metadata(resolution.to_exif()?);
+    if let Some(exif) = page.exif(page.page.metadata.resolution.is_some()) {
+        encoder.set_exif_metadata(exif);
+    }
+    if let Some(xmp) = page.xmp() {
+        encoder.set_xmp_metadata(xmp.into());
     }
     let colour = [
         ColorType::L8,

@@ -2,6 +2,7 @@
 
 use super::contents::{Contents, Origin};
 use super::format::Format;
+use super::outline::Outline;
 use super::output::Output;
 use super::page::Page;
 use super::sample_type::SampleType;
@@ -10,8 +11,8 @@ use super::spacing::Spacing;
 use super::storage::Storage;
 use super::volume::Volume;
 use crate::io::atomic::{check_writable, write_atomically};
-use crate::io::reason::format_error;
-use crate::{Error, Image, Levels, Result};
+use crate::io::reason::{distinct, format_error};
+use crate::{Error, Image, Levels, Result, Sample};
 use ndarray::{Array3, ArrayView3};
 use std::path::Path;
 
@@ -44,6 +45,7 @@ pub struct Picture {
     /// Empty if the picture is split into pages.
     volumes: Vec<Volume>,
     warnings: Vec<String>,
+    output_type: Option<SampleType>,
 }
 
 impl Picture {
@@ -51,7 +53,7 @@ impl Picture {
     pub fn from_samples(samples: Array3<f64>) -> Self {
         let page = Page::plain(samples, Storage::of(SampleType::Float(64)));
         let contents = Contents {
-            series: vec![Series::list(0..1, page.shape(), Spacing::default())],
+            series: vec![Series::list(0..1, Spacing::default())],
             pages: vec![page],
             origin: Origin::Plain,
         };
@@ -63,12 +65,28 @@ impl Picture {
             contents,
             volumes,
             warnings,
+            output_type: None,
         }
     }
 
     /// What a user should know about how the file was understood.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How each series is understood: the pages of one shape that belong together. Most files
+    /// have one.
+    pub fn outlines(&self) -> Vec<Outline> {
+        let mut first_image = 0;
+        let outline = |series: &Series| {
+            let images = match self.volumes.is_empty() {
+                true => series.count(),
+                false => series.lengths[series.roles()[0]],
+            };
+            first_image += images;
+            Outline::of(series, &self.contents, first_image - images..first_image)
+        };
+        self.contents.series.iter().map(outline).collect()
     }
 
     /// The number of pages or of volumes, as the file was [split](super::Split).
@@ -86,13 +104,11 @@ impl Picture {
             return Some(self.volumes.get(index)?.image.clone());
         }
         let Contents { pages, series, .. } = &self.contents;
-        let image = pages.get(index)?.image.clone().without_spacing();
+        let page = pages.get(index)?;
+        let image = page.image.clone().without_spacing();
         let series = &series[series.partition_point(|series| series.start <= index) - 1];
-        let [.., height, width, _] = image.lengths();
-        let zoom = |length: usize, axis: usize| length as f64 / series.size[axis] as f64;
-        let spacing = series
-            .spacing
-            .zoomed([1.0, zoom(height, 1), zoom(width, 2)]);
+        let [down, across] = page.zoom();
+        let spacing = series.spacing.zoomed([1.0, down, across]);
         let [_, Some(y), Some(x)] = spacing.steps else {
             return Some(image);
         };
@@ -136,7 +152,7 @@ impl Picture {
         ))
     }
 
-    /// The number of pages: 1, except in a TIFF or `.npy` stack.
+    /// The number of pages: the planes of a stack or a volume, and otherwise 1.
     pub fn page_count(&self) -> usize {
         self.contents.pages.len()
     }
@@ -199,6 +215,29 @@ impl Picture {
         levels.reduce(|a, b| Some(widest(a?, b?)))?
     }
 
+    /// Makes [`write`](Self::write) store the samples as `T`, and not in the input's type.
+    ///
+    /// TIFF, NIfTI, MRC and FITS then keep the values in the file's own units, so that 1000 counts
+    /// become 1000.0. Only floats that all lie within ±2 are stretched to an integer type's range.
+    /// The other formats hold the working scale, whatever the type.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use tgvsolve::io::Picture;
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (input, output) = (folder.path().join("in.pgm"), folder.path().join("out.nii"));
+    /// # std::fs::write(&input, "P2 2 1 255 0 51")?;
+    /// let mut picture = Picture::read(&input)?;
+    /// picture.set_output_type::<f32>();
+    /// picture.write(&output)?;
+    /// assert_eq!(Picture::read(&output)?.page(0).unwrap()[[0, 1, 0]], 51.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_output_type<T: Sample>(&mut self) {
+        self.output_type = Some(SampleType::of_sample::<T>());
+    }
+
     /// Finds out whether the format of `path` can hold a page of `(height, width)`, before there is
     /// a picture of that size to [`check_output`](Self::check_output).
     ///
@@ -227,8 +266,9 @@ impl Picture {
     /// Writes the picture, and returns a warning for each thing that the format cannot keep.
     ///
     /// The extension, in any letter case, selects the format: `png`, `jpg`, `jpeg`, `tif`, `tiff`,
-    /// `bmp`, `webp`, `pgm`, `ppm`, `pnm`, `pfm` or `npy`. The sample type is the input's where the
-    /// format has it. Integers are rounded and clamped; floats are never clamped.
+    /// `bmp`, `webp`, `pgm`, `ppm`, `pnm`, `pfm`, `npy`, `nii`, `mrc`, `map` or `fits`; the last
+    /// four also with `.gz`. The sample type is the input's where the format has it.
+    /// Integers are rounded and clamped; floats are never clamped.
     ///
     /// # Errors
     ///
@@ -237,17 +277,18 @@ impl Picture {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         let path = path.as_ref();
         let output = self.plan(path)?;
-        let warnings = output
+        let mut warnings = output
             .losses()
             .map_err(|reason| format_error(path, reason))?;
-        write_atomically(path, |out| output.write(out))?;
-        Ok(warnings)
+        write_atomically(path, |out| output.write(out, &mut warnings))?;
+        Ok(distinct(warnings))
     }
 
     fn plan(&self, path: &Path) -> Result<Output<'_>> {
         for volume in &self.volumes {
             volume.check_depth(&self.contents)?;
         }
-        Output::plan(&self.contents, path).map_err(|reason| format_error(path, reason))
+        Output::plan(&self.contents, path, self.output_type)
+            .map_err(|reason| format_error(path, reason))
     }
 }

@@ -1,11 +1,14 @@
 //! What a file says about a page besides its samples, in terms that all formats share.
 
 mod colour_chunks;
+mod exif;
 mod orientation;
 mod page;
 mod resolution;
+mod xmp;
 
 pub(super) use colour_chunks::ColourChunks;
+pub(super) use exif::Exif;
 pub(super) use orientation::Orientation;
 pub(super) use page::Metadata;
 pub(super) use resolution::{Resolution, Unit};

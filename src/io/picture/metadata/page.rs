@@ -1,52 +1,79 @@
-//! What makes a page display as it does: orientation, colour profile and resolution.
+//! All that output carries over from a page of the input.
 
 use super::colour_chunks::ColourChunks;
+use super::exif::Exif;
 use super::orientation::Orientation;
 use super::resolution::{Resolution, Unit};
-use exif::{In, Tag, Value};
+use super::xmp;
+use crate::io::picture::ifd::{Directory, Reader, tag};
+use crate::io::picture::no_data::NoData;
+use crate::io::picture::storage::Scaling;
+use crate::io::reason::{Parsed, damaged};
+use crate::io::source::Source;
+use std::io::Cursor;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Metadata {
     /// An ICC profile.
-    pub profile: Option<Vec<u8>>,
-    pub png_colour: ColourChunks,
+    pub profile: Option<Arc<[u8]>>,
     pub resolution: Option<Resolution>,
-    /// ImageJ's `key=value` lines: the axes of a stack, the unit of length, the calibration.
-    pub imagej: Option<Vec<u8>>,
+    pub exif: Exif,
+    pub xmp: Option<Arc<[u8]>>,
+    pub no_data: Option<NoData>,
+    /// What the stored numbers measure, where the working scale takes no notice of it.
+    pub calibration: Option<Scaling>,
+    pub png_colour: ColourChunks,
+    /// The names and bodies of a PNG's text chunks.
+    pub png_text: Vec<([u8; 4], Vec<u8>)>,
+    /// The markers and bodies of a JPEG's comments and IPTC records.
+    pub jpeg_segments: Vec<(u8, Vec<u8>)>,
+    /// The fields that only a TIFF can hold.
+    pub tiff: Directory,
+    /// Whether a TIFF stores band after band.
+    pub is_planar: bool,
+    /// Whether a TIFF marks the voids with a mask.
+    pub has_mask: bool,
     /// What the input held that no output gets, as warnings.
     pub left_behind: Vec<String>,
 }
 
 impl Metadata {
-    /// Returns the orientation of an EXIF block, and takes its resolution unless one with a unit is
-    /// known already.
+    /// Takes in an EXIF block and returns its orientation. Its resolution counts unless one with a
+    /// unit is known already.
     pub fn read_exif(&mut self, block: &[u8]) -> Orientation {
         let block = block.strip_prefix(b"Exif\0\0").unwrap_or(block);
-        // Maker notes and thumbnails are often broken in files whose orientation is sound.
-        let parsed = exif::Reader::new()
-            .continue_on_error(true)
-            .read_raw(block.to_vec());
-        let Ok(exif) = parsed.or_else(|error| error.distill_partial_result(drop)) else {
-            self.left_behind
-                .push("the input's EXIF data is unreadable, so no orientation is applied".into());
+        let Ok(mut exif) = parse_exif(block) else {
+            let warning = "the input's EXIF data is unreadable, so no orientation is applied";
+            self.left_behind.push(warning.into());
             return Orientation::default();
         };
-        let value = |tag| exif.get_field(tag, In::PRIMARY).map(|field| &field.value);
-        let code = |tag| value(tag)?.get_uint(0);
-        let density = [Tag::XResolution, Tag::YResolution].map(|tag| match value(tag) {
-            Some(Value::Rational(fractions)) => {
-                fractions.first().map_or(0.0, exif::Rational::to_f64)
-            }
-            _ => 0.0,
-        });
+        self.leave_tags("unreadable EXIF tags", exif.fields.prune());
+        let storage = exif.fields.take(|tag, _| tag::is_structural(tag));
+        self.exif = exif;
         if self
             .resolution
             .is_none_or(|known| known.unit == Unit::Unstated)
         {
-            self.resolution = Resolution::new(density, Unit::from_code(code(Tag::ResolutionUnit)))
-                .or(self.resolution);
+            self.resolution = Resolution::stated_in(&storage).or(self.resolution);
         }
-        code(Tag::Orientation).map(Orientation).unwrap_or_default()
+        let code = storage.number(tag::ORIENTATION).ok().flatten();
+        code.map(Orientation).unwrap_or_default()
+    }
+
+    /// Notes that output will lack these tags, if there are any.
+    pub fn leave_tags(&mut self, kind: &str, tags: impl IntoIterator<Item = u16>) {
+        let codes: Vec<_> = tags.into_iter().map(|tag| tag.to_string()).collect();
+        if !codes.is_empty() {
+            let codes = codes.join(", ");
+            self.left_behind
+                .push(format!("the input's {kind} are dropped: {codes}"));
+        }
+    }
+
+    /// The XMP for an upright page of this height and width; `None` if it is absent or unreadable.
+    pub fn xmp_for(&self, size: [usize; 2]) -> Option<String> {
+        xmp::updated(self.xmp.as_ref()?, size)
     }
 
     pub fn transpose(&mut self) {
@@ -63,19 +90,15 @@ impl Metadata {
         {
             (*x, *y) = (*x * across, *y * down);
         }
-        if let Some(description) = &mut self.imagej {
-            // ImageJ counts the origin in pixels.
-            let scale_origin = |line: &[u8]| {
-                let (key, value) = str::from_utf8(line).ok()?.split_once('=')?;
-                let (_, factor) = [("xorigin", across), ("yorigin", down)]
-                    .into_iter()
-                    .find(|axis| axis.0 == key)?;
-                Some(format!("{key}={}", value.parse::<f64>().ok()? * factor).into_bytes())
-            };
-            let lines = description
-                .split(|&byte| byte == b'\n')
-                .map(|line| scale_origin(line).unwrap_or_else(|| line.to_vec()));
-            *description = lines.collect::<Vec<_>>().join(&b'\n');
-        }
     }
+}
+
+/// The second directory, that of the thumbnail, would be stale and is not read.
+fn parse_exif(block: &[u8]) -> Parsed<Exif> {
+    let mut source = Source::new(Cursor::new(block.to_vec())).map_err(damaged)?;
+    let mut reader = Reader::open(&mut source)?;
+    Ok(Exif {
+        fields: reader.directory(reader.first)?,
+        big_endian: reader.style.big_endian,
+    })
 }

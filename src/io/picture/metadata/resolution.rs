@@ -1,7 +1,6 @@
 //! Pixels per unit of length.
 
-use exif::{Field, In, Tag, Value};
-use std::io::{self, Cursor};
+use crate::io::picture::ifd::{Directory, Field, Type, tag};
 
 /// The discriminants are the codes of TIFF and EXIF.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +75,7 @@ impl Resolution {
     }
 
     /// The densities as (numerator, denominator), by continued fractions: exact if they were read so.
-    pub fn fractions(self) -> [(u32, u32); 2] {
+    fn fractions(self) -> [(u32, u32); 2] {
         let limit = f64::from(u32::MAX);
         self.density.map(|density| {
             let mut rest = density.clamp(1.0 / limit.next_down(), limit);
@@ -94,25 +93,23 @@ impl Resolution {
         })
     }
 
-    /// An EXIF block that holds this resolution alone.
-    pub fn to_exif(self) -> io::Result<Vec<u8>> {
-        let [x, y] = self
-            .fractions()
-            .map(|fraction| Value::Rational(vec![fraction.into()]));
-        let fields = [
-            (Tag::XResolution, x),
-            (Tag::YResolution, y),
-            (Tag::ResolutionUnit, Value::Short(vec![self.unit as u16])),
-        ]
-        .map(|(tag, value)| Field {
-            tag,
-            ifd_num: In::PRIMARY,
-            value,
-        });
-        let mut writer = exif::experimental::Writer::new();
-        fields.iter().for_each(|field| writer.push_field(field));
-        let mut block = Cursor::new(Vec::new());
-        writer.write(&mut block, true).map_err(io::Error::other)?;
-        Ok(block.into_inner())
+    pub fn stated_in(directory: &Directory) -> Option<Self> {
+        let density = [tag::X_RESOLUTION, tag::Y_RESOLUTION]
+            .map(|tag| directory.reals(tag).first().copied().unwrap_or(0.0));
+        Self::new(
+            density,
+            Unit::from_code(directory.number(tag::RESOLUTION_UNIT).ok()?),
+        )
+    }
+
+    pub fn state_in(self, directory: &mut Directory) {
+        for (tag, fraction) in [tag::X_RESOLUTION, tag::Y_RESOLUTION]
+            .into_iter()
+            .zip(self.fractions())
+        {
+            let numbers = <[u32; 2]>::from(fraction).map(u64::from);
+            directory.set(tag, Field::of_integers(Type::RATIONAL, numbers));
+        }
+        directory.set(tag::RESOLUTION_UNIT, Field::short(self.unit as u16));
     }
 }

@@ -1,12 +1,13 @@
 //! Decompressing one strip or tile. Output grows only as far as the stored data reaches.
 
-use super::tags::{Tags, unsupported};
+use super::code::unsupported;
 use crate::io::picture::header::zeroed;
+use crate::io::picture::ifd::{Directory, tag};
 use crate::io::picture::jpeg;
 use crate::io::picture::limits::DEFLATE_RATIO;
 use crate::io::reason::{Parsed, damaged, reserve};
 use std::io::Read;
-use tiff::tags::Tag;
+use std::sync::Arc;
 use weezl::{BitOrder, LzwStatus, decode::Configuration};
 
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub(super) enum Compression {
     Lzw,
     Jpeg {
         /// A JPEG stream with the tables that all chunks share.
-        tables: Option<Vec<u8>>,
+        tables: Option<Arc<[u8]>>,
         is_ycbcr: bool,
         /// The height of a chunk that the page does not cut short.
         full_rows: usize,
@@ -47,8 +48,8 @@ pub(super) enum Compression {
 }
 
 impl Compression {
-    pub fn read(tags: &mut Tags<'_>, chunk: ChunkShape, is_ycbcr: bool) -> Parsed<Self> {
-        let code = tags.number(Tag::Compression)?.unwrap_or(1);
+    pub fn read(directory: &Directory, chunk: ChunkShape, is_ycbcr: bool) -> Parsed<Self> {
+        let code = directory.number(tag::COMPRESSION)?.unwrap_or(1);
         if is_ycbcr && (code != 7 || chunk.bands != 3) {
             return Err(unsupported("YCbCr colour outside interleaved JPEG"));
         }
@@ -57,7 +58,9 @@ impl Compression {
             4 if chunk.bands * chunk.bits == 1 => Self::Group4,
             5 => Self::Lzw,
             7 if chunk.bits == 8 => Self::Jpeg {
-                tables: tags.bytes(Tag::JPEGTables)?,
+                tables: directory
+                    .field(tag::JPEG_TABLES)
+                    .map(|field| field.bytes.clone()),
                 is_ycbcr,
                 full_rows: chunk.rows,
             },

@@ -1,9 +1,9 @@
 //! Undoing the differencing that precedes compression.
 
-use super::tags::{Tags, unsupported};
+use super::code::unsupported;
 use crate::io::encoding::{Encoding, Kind};
+use crate::io::picture::ifd::{Directory, tag};
 use crate::io::reason::Parsed;
-use tiff::tags::Tag;
 
 #[derive(Clone, Copy)]
 pub(super) enum Predictor {
@@ -15,8 +15,8 @@ pub(super) enum Predictor {
 }
 
 impl Predictor {
-    pub fn read(tags: &mut Tags<'_>, encoding: Encoding) -> Parsed<Self> {
-        match tags.number(Tag::Predictor)? {
+    pub fn read(directory: &Directory, encoding: Encoding) -> Parsed<Self> {
+        match directory.number(tag::PREDICTOR)? {
             None | Some(1) => Ok(Self::None),
             Some(2) if encoding.is_machine_word() => Ok(Self::Horizontal),
             Some(3) if encoding.kind == Kind::Float => Ok(Self::FloatingPoint),

@@ -1,0 +1,81 @@
+//! Formats that are known and not read, each with a way out.
+
+use super::reason::Parsed;
+
+pub(super) const RAW: &str = "develop it into a 16-bit TIFF, for example with darktable";
+const BIO_FORMATS: &str = "export it as OME-TIFF, for example with Bio-Formats' bfconvert";
+const AS_ARRAY: &str = "save the array with numpy.save or as OME-TIFF";
+const AS_PICTURE: &str = "convert it to PNG or TIFF";
+
+/// The offset and bytes of a mark, the format's name, and the way out.
+const FORMATS: [(usize, &[u8], &str, &str); 21] = [
+    (
+        128,
+        b"DICM",
+        "DICOM",
+        "convert the series to NIfTI, for example with dcm2niix",
+    ),
+    (
+        0,
+        b"NRRD000",
+        "NRRD",
+        "convert it to NIfTI, for example with 3D Slicer or SimpleITK",
+    ),
+    (
+        0,
+        b"ObjectType",
+        "MetaImage",
+        "convert it to NIfTI, for example with 3D Slicer or SimpleITK",
+    ),
+    (
+        344,
+        b"ni1\0",
+        "NIfTI in two files",
+        "save it as one .nii, for example with nibabel",
+    ),
+    (
+        4,
+        b"ni2\0",
+        "NIfTI in two files",
+        "save it as one .nii, for example with nibabel",
+    ),
+    (0, b"\x89HDF\r\n\x1A\n", "HDF5", AS_ARRAY),
+    (0, b"ZISRAWFILE", "Zeiss CZI", BIO_FORMATS),
+    (0, b"\xDA\xCE\xBE\x0A", "Nikon ND2", BIO_FORMATS),
+    (4, b"ftyphei", "HEIC", AS_PICTURE),
+    (4, b"ftypmif1", "HEIC", AS_PICTURE),
+    (4, b"ftypavi", "AVIF", AS_PICTURE),
+    (4, b"jP  ", "JPEG 2000", AS_PICTURE),
+    (4, b"JXL ", "JPEG XL", AS_PICTURE),
+    (
+        0,
+        b"\x76\x2F\x31\x01",
+        "OpenEXR",
+        "convert it to a TIFF of floats",
+    ),
+    (4, b"ftypcrx", "Canon camera raw", RAW),
+    (0, b"II*\0\x10\0\0\0CR", "Canon camera raw", RAW),
+    (0, b"IIRO", "Olympus camera raw", RAW),
+    (0, b"IIRS", "Olympus camera raw", RAW),
+    (0, b"IIU\0", "Panasonic camera raw", RAW),
+    (0, b"FUJIFILMCCD-RAW", "Fujifilm camera raw", RAW),
+    (0, b"FOVb", "Sigma camera raw", RAW),
+];
+
+pub(super) fn refuse(head: &[u8]) -> Parsed<()> {
+    let is_marked = |offset: usize, mark| {
+        head.get(offset..)
+            .is_some_and(|rest| rest.starts_with(mark))
+    };
+    let is_zarr = head.starts_with(b"{") && head.windows(11).any(|word| word == b"zarr_format");
+    let known = FORMATS
+        .iter()
+        .find(|(offset, mark, ..)| is_marked(*offset, mark));
+    match known
+        .map(|known| (known.2, known.3))
+        .or(is_zarr.then_some(("Zarr", AS_ARRAY)))
+    {
+        Some((name, way_out)) => Err(format!("{name} is not supported; {way_out}")),
+        None => Ok(()),
+    }
+}
