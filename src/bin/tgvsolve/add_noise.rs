@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use tgvsolve::io::Picture;
+use tgvsolve::io::{Picture, PictureFile, Split};
 use tgvsolve::quality;
 
 use crate::console;
 use crate::exit::{Exit, Failure};
-use crate::flags::{values, weights};
+use crate::flags::{output_type, values, weights};
 use crate::paths::Claims;
 
 #[derive(clap::Args)]
@@ -29,6 +29,8 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     seed: u64,
+    #[command(flatten)]
+    output_type: output_type::Flag,
     /// Allow the output to replace the input
     #[arg(long)]
     force: bool,
@@ -38,18 +40,24 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let (input, output) = (args.input.as_path(), args.output.as_path());
     Claims::new([input], [output], args.force).check(output)?;
     Picture::check_format(output, (1, 1))?;
-    let mut picture = Picture::read(input)?;
+    let file = PictureFile::open(input)?.split(Split::Pages)?;
+    for [_, height, width, _] in file.shapes() {
+        Picture::check_format(output, (height, width))?;
+    }
+    let mut picture = file.read()?;
+    console::warn_all(input.display(), picture.warnings());
+    args.output_type.apply(&mut picture);
     picture.check_output(output)?;
     if let Some(doubt) = weights::doubt_about_noise(args.noise, &picture) {
         console::warn(input.display(), &doubt);
     }
     let mut index = 0;
-    while let Some(page) = picture.page(index) {
+    while let Some(page) = picture.image(index) {
         // The high half tells pages apart, so that no page repeats the noise of a nearby seed.
         let seed = args.seed ^ ((index as u64) << 32);
-        let noisy = quality::add_noise(page, args.noise, seed)
+        let noisy = quality::add_noise(page.samples(), args.noise, seed)
             .map_err(|error| Failure::from(error).about(input.display()))?;
-        picture.replace_page(index, noisy)?;
+        picture.replace_image(index, page.with_samples(noisy)?)?;
         index += 1;
     }
     for warning in picture.write(output)? {

@@ -23,6 +23,7 @@ mod deblur;
 mod denoise;
 mod exit;
 mod flags;
+mod info;
 mod inpaint;
 mod lab;
 mod metrics;
@@ -69,6 +70,8 @@ enum Command {
     Zoom(zoom::Args),
     /// Invert your own sparse linear operator
     Restore(restore::Args),
+    /// Show how a file is understood: axes, spacing, type, scale, voids and noise
+    Info(info::Args),
     /// Compare linear solvers on dumped Newton systems or any square matrix
     Lab(lab::Args),
     /// Add Gaussian noise, for experiments
@@ -97,6 +100,7 @@ impl Command {
             Self::Inpaint(args) => inpaint::run(&args),
             Self::Zoom(args) => zoom::run(&args),
             Self::Restore(args) => restore::run(&args),
+            Self::Info(args) => info::run(&args),
             Self::Lab(args) => lab::run(&args),
             Self::AddNoise(args) => add_noise::run(&args),
             Self::Metrics(args) => metrics::run(&args),

@@ -1,6 +1,7 @@
 //! The flags that all restoring subcommands share.
 
 pub mod dump;
+pub mod output_type;
 mod solver;
 pub mod values;
 pub mod weights;
@@ -12,7 +13,7 @@ pub use values::file_of_type;
 
 #[derive(clap::Args)]
 pub struct Common {
-    /// Pictures (PNG, JPEG, TIFF, BMP, WebP, PNM, PFM) or .npy arrays
+    /// Pictures (PNG, JPEG, TIFF, BMP, WebP, PNM, PFM), NIfTI, MRC or FITS files, or .npy arrays
     #[arg(value_name = "IN", required = true)]
     pub inputs: Vec<PathBuf>,
     /// The result, whose extension sets its format; or a folder, for any number of inputs
@@ -21,6 +22,8 @@ pub struct Common {
     /// The extension of the results in a folder, such as png [default: each input's own]
     #[arg(long, value_name = "EXT")]
     pub format: Option<String>,
+    #[command(flatten)]
+    pub output_type: output_type::Flag,
     /// Skip inputs whose result is there already, to resume a batch
     #[arg(long, conflicts_with = "force")]
     pub skip_finished: bool,

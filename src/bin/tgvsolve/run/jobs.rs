@@ -9,6 +9,9 @@ use tgvsolve::io::{Picture, check_writable, write_atomically};
 use crate::exit::Failure;
 use crate::flags::Common;
 
+/// In bytes, on most file systems.
+const LONGEST_NAME: usize = 255;
+
 pub struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
@@ -50,7 +53,7 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
     if let Some(extension) = extension {
         let plain = extension
             .chars()
-            .all(|letter| letter.is_ascii_alphanumeric());
+            .all(|letter| letter.is_ascii_alphanumeric() || letter == '.');
         let example = format!("result.{}", if plain { extension } else { "" });
         Picture::check_format(example, (1, 1)).map_err(|error| match error {
             tgvsolve::Error::Format { reason, .. } => {
@@ -62,12 +65,8 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
     let jobs = flags.inputs.iter().map(|input| {
         // An input without a name is a folder, which is refused when its turn comes.
         let name = Path::new(input.file_name().unwrap_or_default());
-        job(
-            input,
-            output.join(
-                extension.map_or(name.to_owned(), |extension| name.with_extension(extension)),
-            ),
-        )
+        let name = extension.map_or(name.to_owned(), |new| with_extension(name, new));
+        job(input, output.join(name))
     });
     let jobs: Vec<Job> = jobs.collect();
     // A read-only folder is one error, not one for each input.
@@ -80,6 +79,17 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
         })?;
     }
     Ok(jobs)
+}
+
+/// An extension such as `.nii.gz` is replaced as a whole.
+fn with_extension(name: &Path, extension: &str) -> PathBuf {
+    match name
+        .extension()
+        .is_some_and(|last| last.eq_ignore_ascii_case("gz"))
+    {
+        true => name.with_extension("").with_extension(extension),
+        false => name.with_extension(extension),
+    }
 }
 
 fn check_batch_flags(flags: &Common) -> Result<(), Failure> {
@@ -138,6 +148,16 @@ impl Job {
         let mut name = OsString::from(".");
         name.push(self.output.file_name().unwrap_or_default());
         name.push(".unfinished");
+        if name.len() > LONGEST_NAME {
+            // FNV-1a, which unlike the standard hasher stays the same from one build to the next.
+            let mix =
+                |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
+            let hash = name
+                .as_encoded_bytes()
+                .iter()
+                .fold(0xCBF2_9CE4_8422_2325, mix);
+            name = format!(".{hash:016x}.unfinished").into();
+        }
         self.output.with_file_name(name)
     }
 }

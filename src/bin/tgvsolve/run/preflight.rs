@@ -38,7 +38,8 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
     }
     check_states(context, &results)?;
 
-    let picture = file.read()?;
+    let mut picture = file.read()?;
+    flags.output_type.apply(&mut picture);
     picture.check_output(&job.output)?;
     let records = &flags.records;
     let reference = records.reference.as_deref();
