@@ -37,6 +37,13 @@ pub enum Error {
     /// A preconditioner or factorization cannot be built from this matrix.
     #[error("{0}")]
     Factorization(String),
+    /// Your own [`LinearOperator`](crate::LinearOperator) failed.
+    #[error("the operator failed: {source}")]
+    #[non_exhaustive]
+    Operator {
+        /// Its error.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
     /// A file's content is malformed or of a kind that is not supported.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
@@ -55,4 +62,13 @@ pub enum Error {
         /// The system's error.
         source: std::io::Error,
     },
+}
+
+impl Error {
+    /// Wraps the error, or the message, of your own operator.
+    pub fn operator(source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Operator {
+            source: source.into(),
+        }
+    }
 }

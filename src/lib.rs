@@ -1,9 +1,10 @@
 //! Image restoration with second-order total generalized variation (TGV), to a certified accuracy.
 //!
 //! ```text
-//! min over u, w   ½‖Ku − f‖² + ν/2 ‖∇u‖² + a/2 ‖w‖² + α₁ Σ|∇u − w| + α₀ Σ|Ew|
+//! min over lo ≤ u ≤ hi, w   D(Ku) + ν/2 ‖∇u‖² + a/2 ‖w‖² + α₁ Σ|∇u − w| + α₀ Σ|Ew|
 //! ```
 //!
+//! The [data term](DataTerm) D is ½‖Ku − f‖² unless you choose another, on a plane or a volume.
 //! A solve starts with first-order sweeps and, where that is faster, finishes with Hongpeng Sun's
 //! augmented Lagrangian method and semismooth Newton steps. It has [converged](Solution::converged)
 //! only if the residual of the optimality conditions, recomputed in `f64`, is within the tolerance.
@@ -27,6 +28,7 @@
 //! | Do what the command line does, with a model chosen from the data | [`Restoration`] |
 //! | Denoise with your own weights | [`denoise`] |
 //! | Deblur, inpaint, zoom, or invert your own operator | [`Problem`] |
+//! | State data terms, data weights, bounds, volumes or a matrix-free operator | [`ProblemBuilder`] |
 //! | Choose the weights from the data | [`quality::AutoWeights`] |
 //! | Watch, stop or resume a solve | [`Session`] |
 //! | Read and write files | [`io`] |
@@ -41,6 +43,7 @@
 //! With `default-features = false` the library still reads `.npy`, `.npz` and Matrix Market files.
 
 mod error;
+mod fourier;
 mod image;
 pub mod io;
 pub mod lab;
@@ -49,6 +52,7 @@ pub mod linear;
 #[doc(hidden)]
 pub mod memory;
 mod model;
+mod number;
 mod parallel;
 pub mod quality;
 mod random;
@@ -59,7 +63,10 @@ mod sparse;
 pub use error::{Error, Result};
 pub use image::{Colour, Image, Levels, Sample};
 pub use linear::LinearSolver;
-pub use model::{Channels, Problem, State, Weights, gaussian_kernel};
+pub use model::{
+    Border, Channels, DataTerm, LinearOperator, Problem, ProblemBuilder, State, Weights,
+    gaussian_kernel,
+};
 pub use restoration::Restoration;
 pub use solver::{
     Checkpoint, InnerStop, KrylovTolerance, MatrixForm, Method, NewtonSystem, OuterStep, Preset,

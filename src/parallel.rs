@@ -104,8 +104,39 @@ pub fn for_each_unit<T: Send>(
     });
 }
 
+/// Calls `visit(lines, their part of each plane)` on runs of lines of equally large planes.
+pub fn for_lines<T: Send>(planes: &mut [Vec<T>], width: usize, visit: &LineVisitor<'_, T>) {
+    let run = (GRAIN / (width * planes.len())).max(1);
+    let lines = planes[0].len() / width;
+    let runs = (0..lines).step_by(run);
+    let runs = runs.map(|first| first..lines.min(first + run));
+    let mut tasks = split_lines(planes, width, runs);
+    each(&mut tasks, |(lines, pieces)| visit(lines.clone(), pieces));
+}
+
+type LineVisitor<'a, T> = dyn Fn(Range<usize>, &mut [&mut [T]]) + Sync + 'a;
+
+/// Each of these consecutive runs of lines, with its part of each plane.
+pub fn split_lines<T>(
+    planes: &mut [Vec<T>],
+    width: usize,
+    runs: impl Iterator<Item = Range<usize>>,
+) -> Vec<(Range<usize>, Vec<&mut [T]>)> {
+    let mut rests: Vec<_> = planes.iter_mut().map(Vec::as_mut_slice).collect();
+    let split = |lines: Range<usize>| {
+        let pieces = rests.iter_mut();
+        let pieces = pieces.filter_map(|rest| rest.split_off_mut(..lines.len() * width));
+        (lines.clone(), pieces.collect())
+    };
+    runs.map(split).collect()
+}
+
 /// Replaces each `target[i]` by `rule(target[i], source[i])`.
-pub fn combine(target: &mut [f64], source: &[f64], rule: impl Fn(f64, f64) -> f64 + Sync) {
+pub fn combine<T: Copy + Send, S: Copy + Sync>(
+    target: &mut [T],
+    source: &[S],
+    rule: impl Fn(T, S) -> T + Sync,
+) {
     update(target, 1, GRAIN, &|first, piece| {
         for (value, &other) in piece.iter_mut().zip(&source[first..]) {
             *value = rule(*value, other);
@@ -130,6 +161,20 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
         });
         let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
         [lanes.iter().sum::<f64>() + rest]
+    });
+    total
+}
+
+/// The inner product in single precision, which is exact enough for a step length.
+pub fn dot_single(left: &[f32], right: &[f32]) -> f64 {
+    let [total] = sum(0..left.len(), GRAIN, &|range| {
+        let mut lanes = [0.0; 16];
+        for (left, right) in left[range.clone()].chunks(16).zip(right[range].chunks(16)) {
+            for (lane, (a, b)) in lanes.iter_mut().zip(left.iter().zip(right)) {
+                *lane += a * b;
+            }
+        }
+        [lanes.into_iter().map(f64::from).sum()]
     });
     total
 }

@@ -1,14 +1,18 @@
-//! Every ratio that this prints compares runs of one process. Keep the machine otherwise idle.
+//! Every ratio that this prints compares runs side by side. Keep the machine otherwise idle.
 //!
-//!     cargo bench                                   all sections, in about ten minutes
+//!     cargo bench                                   all sections, in about twenty minutes
 //!     cargo bench -- solves factorizations          some of them
 //!     cargo bench -- solves --picture NOISY.npy     on your own grey picture with about 5 % noise
+//!     cargo bench -- operators --against EXE        beside another build, given by its full path
 //!     cargo bench -- --plots DIR                    with SVG plots
 //!
 //! Criterion would repeat each solve a hundred times, and compares nothing side by side.
 
+mod baselines;
 mod kernels;
 mod linear;
+mod operators;
+mod process;
 mod solves;
 mod subject;
 
@@ -17,7 +21,7 @@ mod subject;
 #[path = "../../src/bin/tgvsolve/chart.rs"]
 mod chart;
 #[allow(dead_code)]
-#[path = "../../tests/solver/oracle.rs"]
+#[path = "../../tests/solver/oracle/mod.rs"]
 mod oracle;
 
 /// What `chart` asks of its host. The labels here are constants with nothing to escape.
@@ -38,6 +42,9 @@ enum Section {
     Kernels,
     Solves,
     Scaling,
+    Operators,
+    Baseline,
+    Volumes,
     Factorizations,
     Preconditioners,
     Clarabel,
@@ -53,6 +60,9 @@ struct Options {
     /// A folder for SVG plots
     #[arg(long)]
     plots: Option<PathBuf>,
+    /// Another build of the executable, to set the operators against
+    #[arg(long)]
+    against: Option<PathBuf>,
     /// Cargo passes this when it benchmarks, and not when it tests.
     #[arg(long, hide = true)]
     bench: bool,
@@ -72,6 +82,9 @@ fn main() -> Result<()> {
             Section::Kernels => kernels::run(&subject),
             Section::Solves => solves::by_accuracy(&subject),
             Section::Scaling => solves::by_size(&subject),
+            Section::Operators => operators::run(&subject, options.against.as_deref()),
+            Section::Baseline => baselines::planes(&subject),
+            Section::Volumes => baselines::volumes(),
             Section::Factorizations => linear::factorizations(&subject),
             Section::Preconditioners => linear::preconditioners(&subject),
             Section::Clarabel => solves::against_clarabel(&subject),

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use ndarray::Array2;
+use ndarray::ArrayD;
 use tgvsolve::{Method, Report, Result, Settings, Status};
 
 use crate::chart::{Axis, Panel, Series};
@@ -150,10 +150,11 @@ pub fn against_clarabel(subject: &Subject) -> Result<()> {
             .into_flat()
             .insert_axis(ndarray::Axis(1)),
         operator: identity(SIDE * SIDE),
-        alpha1: Array2::from_elem((SIDE, SIDE), ALPHA1),
-        alpha0: Array2::from_elem((SIDE, SIDE), 2.0 * ALPHA1),
+        alpha1: ArrayD::from_elem(vec![SIDE; 2], ALPHA1),
+        alpha0: ArrayD::from_elem(vec![SIDE; 2], 2.0 * ALPHA1),
         tikhonov: 1.0,
         nu: 0.0,
+        options: Default::default(),
     };
     let started = Instant::now();
     let residual = instance.solve_by_clarabel(1e-8).residual;

@@ -10,7 +10,7 @@ use tgvsolve::{Problem, Report, Result, Session, Settings, WarmStart, Weights, q
 use crate::chart::{self, Panel};
 
 pub const ALPHA1: f64 = 0.05;
-const NOISE: f64 = 0.05;
+pub const NOISE: f64 = 0.05;
 
 pub struct Subject {
     picture: Array2<f64>,
@@ -51,16 +51,21 @@ impl Subject {
     }
 
     /// The middle of the picture, which is mirrored outwards where it is too small.
-    pub fn image(&self, side: usize) -> Result<Array2<f64>> {
+    pub fn crop(&self, side: usize) -> Array2<f64> {
         let source = |at: usize, length: usize| {
             let folded = (at + length.saturating_sub(side) / 2) % (2 * length);
             folded.min(2 * length - 1 - folded)
         };
         let (height, width) = self.picture.dim();
-        let image = Array2::from_shape_fn((side, side), |(y, x)| {
+        Array2::from_shape_fn((side, side), |(y, x)| {
             self.picture[(source(y, height), source(x, width))]
-        });
-        quality::add_noise(image.view(), if self.is_noisy { 0.0 } else { NOISE }, 0)
+        })
+    }
+
+    /// That crop, with noise.
+    pub fn image(&self, side: usize) -> Result<Array2<f64>> {
+        let noise = if self.is_noisy { 0.0 } else { NOISE };
+        quality::add_noise(self.crop(side).view(), noise, 0)
     }
 
     /// The report of the fastest among the runs that fit in about two seconds.

@@ -1,10 +1,10 @@
-//! Saved states: NumPy `.npz` archives of `version`, `u`, `w`, `lam` and `mu`.
+//! Saved states: NumPy `.npz` archives of `version` and one array for each variable.
 
 use super::atomic::write_atomically;
 use super::npy;
 use super::reason::{Parsed, damaged, format_error};
 use super::source::{Source, Stream};
-use crate::model::MOST_SAMPLES;
+use crate::model::{Domain, Layout, MOST_SAMPLES, Variable};
 use crate::{Result, State, memory};
 use ndarray::{ArrayD, arr0};
 use std::io::{self, Read};
@@ -14,10 +14,18 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 const VERSION: f64 = 1.0;
-/// The name of each variable's array, and the axis that it has beyond the image's.
-const VARIABLES: [(&str, &[usize]); 4] = [("u", &[]), ("w", &[2]), ("lam", &[2]), ("mu", &[3])];
-/// Eight numbers a sample, once as the file's arrays and once in the solver's order.
-const READING_BYTES: f64 = 128.0;
+/// The name of each variable's array. The first four are always there.
+const NAMES: [(Variable, &str); 7] = [
+    (Variable::U, "u"),
+    (Variable::W, "w"),
+    (Variable::Lambda, "lam"),
+    (Variable::Mu, "mu"),
+    (Variable::Data, "y_data"),
+    (Variable::Lower, "y_min"),
+    (Variable::Upper, "y_max"),
+];
+/// Each number once as the file has it, and once as `f64`.
+const READING_BYTES: f64 = 16.0;
 
 impl State {
     /// Writes an `.npz` file that `numpy.load` reads. `docs/formats.md` describes its arrays.
@@ -53,9 +61,8 @@ impl State {
             };
             add("version", arr0(VERSION).into_dyn())?;
             // One array at a time, as each is a copy.
-            let accessors = [Self::u, Self::w, Self::lambda, Self::mu];
-            for ((name, _), array) in VARIABLES.into_iter().zip(accessors) {
-                add(name, array(self))?;
+            for (variable, name) in NAMES {
+                (self.held_array(variable)).map_or(Ok(()), |array| add(name, array))?;
             }
             archive.finish()?;
             Ok(())
@@ -73,30 +80,54 @@ impl State {
         let path = path.as_ref();
         let refuse = |reason| format_error(path, reason);
         let mut archive = Archive::open(Source::open(path)?).map_err(refuse)?;
-        let samples: f64 = archive
-            .dimensions()
-            .map_err(refuse)?
-            .iter()
-            .map(|&axis| axis as f64)
-            .product();
+        let contents = archive.contents().map_err(refuse)?;
+        let length = |&(variable, _): &(Variable, &str)| {
+            let layout = &contents.layout;
+            layout.line_length(variable) as f64 * layout.domain_of(variable).lines() as f64
+        };
+        let bytes = READING_BYTES * contents.arrays.iter().map(length).sum::<f64>();
         let limit = memory::available_memory().unwrap_or(u64::MAX);
-        memory::require(READING_BYTES * samples, limit, "start without this state")
+        memory::require(bytes, limit, "start without this state")
             .map_err(|error| refuse(error.to_string()))?;
-        let [u, w, lambda, mu] = VARIABLES.map(|(name, _)| archive.values(name).map_err(refuse));
-        Self::from_arrays([u?, w?, lambda?, mu?]).map_err(|fault| refuse(damaged(fault)))
+        let read = |&(variable, name): &(Variable, &str)| match archive.values(name)? {
+            values if values.iter().all(|value| value.abs() < 1e100) => Ok((variable, values)),
+            _ => Err(damaged(format!(
+                "{name} holds NaN, infinite or absurdly large values"
+            ))),
+        };
+        let arrays: Parsed<Vec<_>> = contents.arrays.iter().map(read).collect();
+        let arrays = arrays.map_err(refuse)?;
+        Ok(Self::from_arrays(
+            contents.layout,
+            contents.has_channel_axis,
+            arrays,
+        ))
     }
 
-    /// The shape (H, W, C) of the image in a saved state, without reading its values.
+    /// The shape (H, W, C) of the image in a saved state, without reading its values. For a volume,
+    /// H counts the rows of all slices.
     ///
     /// # Errors
     ///
     /// Those of [`read`](Self::read) that the headers reveal.
     pub fn dimensions(path: impl AsRef<Path>) -> Result<[usize; 3]> {
         let path = path.as_ref();
-        Archive::open(Source::open(path)?)
-            .and_then(|mut archive| archive.dimensions())
-            .map_err(|reason| format_error(path, reason))
+        let Contents { layout, .. } = Archive::open(Source::open(path)?)
+            .and_then(|mut archive| archive.contents())
+            .map_err(|reason| format_error(path, reason))?;
+        Ok([
+            layout.domain.lines(),
+            layout.domain.width(),
+            layout.channels,
+        ])
     }
+}
+
+/// What the headers of an archive say.
+struct Contents {
+    layout: Layout,
+    has_channel_axis: bool,
+    arrays: Vec<(Variable, &'static str)>,
 }
 
 /// An archive of a version that this program knows.
@@ -127,28 +158,55 @@ impl Archive {
     }
 
     /// Checks all headers against u's, so that no array expands beyond what the image needs.
-    fn dimensions(&mut self) -> Parsed<[usize; 3]> {
+    fn contents(&mut self) -> Parsed<Contents> {
         let image = self.entry("u")?.0.shape;
-        for (name, components) in VARIABLES {
-            let (shape, expected) = (self.entry(name)?.0.shape, [&image, components].concat());
+        // w has a component for each axis, which tells a volume from a plane with channels.
+        let dimensions = match (image.len(), self.entry("w")?.0.shape.last()) {
+            (3 | 4, Some(3)) => 3,
+            _ => 2,
+        };
+        if !(dimensions..=dimensions + 1).contains(&image.len()) || image.contains(&0) {
+            return Err(format!(
+                "u has the shape {image:?}; it must be (H, W) or (H, W, C), for a volume with a depth first"
+            ));
+        }
+        let (domain, channels) = (Domain::new(&image[..dimensions]), &image[dimensions..]);
+        let mut arrays = NAMES.to_vec();
+        let has = |name: &str| self.0.index_for_name(&format!("{name}.npy")).is_some();
+        arrays.retain(|own| NAMES[..4].contains(own) || has(own.1));
+        let mut data_domain = domain;
+        for &(variable, name) in &arrays {
+            let shape = self.entry(name)?.0.shape;
+            if variable == Variable::Data && shape.len() == image.len() && !shape.contains(&0) {
+                data_domain = Domain::new(&shape[..dimensions]);
+            }
+            let own = if variable == Variable::Data {
+                data_domain
+            } else {
+                domain
+            };
+            let mut expected = [&own.shape(), channels].concat();
+            expected.extend(Some(variable.components(&domain)).filter(|&count| count > 1));
             if shape != expected {
                 return Err(damaged(format!(
                     "{name} has the shape {shape:?}, but u asks for {expected:?}"
                 )));
             }
+            if own.pixels().saturating_mul(channels.iter().product()) > MOST_SAMPLES {
+                return Err(damaged(format!(
+                    "{name} has the shape {shape:?}, more samples than a solve can have"
+                )));
+            }
         }
-        if image.iter().map(|&axis| axis as f64).product::<f64>() > MOST_SAMPLES as f64 {
-            return Err(damaged(format!(
-                "u has the shape {image:?}, more samples than a solve can have"
-            )));
-        }
-        match image[..] {
-            [height, width] if !image.contains(&0) => Ok([height, width, 1]),
-            [height, width, channels] if !image.contains(&0) => Ok([height, width, channels]),
-            _ => Err(format!(
-                "u has the shape {image:?}; it must be (H, W) or (H, W, C)"
-            )),
-        }
+        Ok(Contents {
+            layout: Layout {
+                domain,
+                data_domain,
+                channels: channels.iter().product(),
+            },
+            has_channel_axis: !channels.is_empty(),
+            arrays,
+        })
     }
 
     /// An array's header, and the stream of its values.

@@ -1,97 +1,82 @@
-//! Where a solve starts.
+//! Where a solve starts. Only u is guessed; the rest is 0.
 
-use super::{Channel, Iterate, Model};
-use crate::parallel::{self, combine};
+use std::sync::Arc;
 
-impl Model<'_> {
-    /// The paper's start, which assumes that ‖K‖ is about 1 at most; else the first guess.
-    pub fn cold_start(&self) -> Iterate {
-        match self.operator.norm_squared() <= 2.0 {
-            true => self.back_projection(),
-            false => self.first_guess(),
+use super::Model;
+use super::channel::Channel;
+use super::domain::Domain;
+use super::variables::{Stored, Variable};
+use crate::Result;
+use crate::parallel::combine;
+
+impl Model {
+    /// The paper's start, u = Kᵀf, which assumes least squares with ‖K‖ about 1 at most; else the
+    /// first guess.
+    pub fn cold_start(&self) -> Result<Stored> {
+        let is_the_papers = self.pointwise_terms().is_empty() && self.frame_is_whole();
+        if !(is_the_papers && self.operator.norm_squared <= 2.0) {
+            return self.first_guess();
         }
-    }
-
-    /// u = Kᵀf, the rest 0.
-    pub fn back_projection(&self) -> Iterate {
-        self.start_with(|channel| self.adjoint_of(&channel.samples))
-    }
-
-    /// A start that already looks like the image: holes are filled, and the brightness is right.
-    pub fn first_guess(&self) -> Iterate {
+        let mut action = self.operator.action();
         self.start_with(|channel| {
-            let pixels = self.pixels();
-            if self.operator.rows(pixels) == pixels
-                && (0..pixels).any(|pixel| !self.operator.observes(pixel))
-            {
-                let known = channel
-                    .samples
-                    .iter()
-                    .enumerate()
-                    .map(|(pixel, &f)| self.operator.observes(pixel).then_some(f));
-                return fill_holes(known.collect(), self.width);
-            }
-            // One gradient step from the best constant image.
-            let mut left = vec![0.0; channel.samples.len()];
-            self.operator
-                .apply(&vec![channel.level; pixels], &mut left, &mut Vec::new());
-            combine(&mut left, &channel.samples, |explained, f| f - explained);
-            let step = self.operator.norm_squared().recip();
-            self.adjoint_of(&left)
-                .into_iter()
-                .map(|pull| channel.level + step * pull)
-                .collect()
+            let mut image = vec![0.0; self.pixels()];
+            action.adjoint(&channel.samples, &mut image)?;
+            Ok(Arc::new(image))
         })
     }
 
-    fn adjoint_of(&self, data: &[f64]) -> Vec<f64> {
-        let mut image = vec![0.0; self.pixels()];
-        self.operator
-            .apply_adjoint(data, &mut image, &mut Vec::new());
-        image
+    fn frame_is_whole(&self) -> bool {
+        self.operator.as_convolution().is_none() || self.layout.domain == self.layout.data_domain
     }
 
-    /// u = f if K = I, else `image(channel)`; the rest 0.
-    fn start_with(&self, image: impl Fn(&Channel) -> Vec<f64>) -> Iterate {
-        let mut iterate = Iterate::zeros(self.samples());
-        for (index, channel) in self.channels.iter().enumerate() {
-            let computed = (!self.operator.is_identity()).then(|| image(channel));
-            let u = computed.as_ref().unwrap_or(&channel.samples);
-            parallel::for_each_unit(&mut iterate.x, 3 * self.channels.len(), |pixel, x| {
-                x[3 * index] = u[pixel]
-            });
-        }
-        iterate
+    /// A start that already looks like the image: holes are filled, and the brightness is right.
+    pub fn first_guess(&self) -> Result<Stored> {
+        let (mut action, shift) = (self.operator.action(), self.data.shift);
+        self.start_with(|channel| {
+            if self.sees_every_pixel() && shift == 0.0 {
+                return Ok(channel.samples.clone());
+            }
+            let seen = |(row, f): (usize, &f64)| (channel.weight(row) > 0.0).then_some(f + shift);
+            let seen = channel.samples.iter().enumerate().map(seen);
+            if self.operator.is_identity() {
+                return Ok(Arc::new(fill_holes(seen.collect(), &self.layout.domain)));
+            }
+            // One gradient step of least squares from the best constant image.
+            let mut image = vec![channel.level; self.pixels()];
+            let (mut left, mut descent) = (vec![0.0; channel.samples.len()], image.clone());
+            action.apply(&image, &mut left)?;
+            (left.iter_mut().zip(seen)).for_each(|(left, f)| *left = f.map_or(0.0, |f| f - *left));
+            action.adjoint(&left, &mut descent)?;
+            let step = self.operator.norm_squared.recip();
+            combine(&mut image, &descent, |level, slope| level + step * slope);
+            Ok(Arc::new(image))
+        })
+    }
+
+    fn start_with(&self, image: impl FnMut(&Channel) -> Result<Arc<Vec<f64>>>) -> Result<Stored> {
+        let mut start = Stored::default();
+        let planes: Result<Vec<_>> = self.channels.iter().map(image).collect();
+        start.insert(Variable::U, planes?);
+        Ok(start)
     }
 }
 
-/// Gives each missing pixel the mean of the smallest aligned square around it that has known ones.
-fn fill_holes(image: Vec<Option<f64>>, width: usize) -> Vec<f64> {
+/// Gives each missing pixel the mean of the smallest aligned block around it that has known ones.
+fn fill_holes(image: Vec<Option<f64>>, domain: &Domain) -> Vec<f64> {
     if image.iter().all(Option::is_some) || image.len() == 1 {
         return image.into_iter().map(Option::unwrap_or_default).collect();
     }
-    let coarse_width = width.div_ceil(2);
-    let parent = |pixel: usize| pixel / width / 2 * coarse_width + pixel % width / 2;
-    let mut means = vec![(0.0, 0.0); parent(image.len() - 1) + 1];
-    for (pixel, value) in image
-        .iter()
-        .enumerate()
-        .filter_map(|(pixel, value)| Some((pixel, (*value)?)))
-    {
-        let (mean, count) = &mut means[parent(pixel)];
-        *count += 1.0;
-        *mean += (value - *mean) / *count;
+    let coarse = domain.halved();
+    let mut means = vec![(0.0, 0.0); coarse.pixels()];
+    for (value, parent) in image.iter().zip(domain.parents()) {
+        if let Some(value) = value {
+            let (mean, count) = &mut means[parent];
+            *count += 1.0;
+            *mean += (value - *mean) / *count;
+        }
     }
-    let coarse = fill_holes(
-        means
-            .into_iter()
-            .map(|(mean, count)| (count > 0.0).then_some(mean))
-            .collect(),
-        coarse_width,
-    );
-    image
-        .iter()
-        .enumerate()
-        .map(|(pixel, value)| value.unwrap_or(coarse[parent(pixel)]))
-        .collect()
+    let known = |(mean, count): (f64, f64)| (count > 0.0).then_some(mean);
+    let filled = fill_holes(means.into_iter().map(known).collect(), &coarse);
+    let pixels = image.into_iter().zip(domain.parents());
+    (pixels.map(|(value, parent)| value.unwrap_or(filled[parent]))).collect()
 }

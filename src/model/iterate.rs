@@ -1,65 +1,107 @@
-//! The primal and dual variables of one solve.
+//! The variables as the two long vectors of Newton's method.
 
-type Field<'a, const N: usize> = &'a mut [[f64; N]];
+use std::ops::Range;
 
-/// A sample is one channel of one pixel; samples run by row, then column, then channel.
-#[derive(Clone, Debug, Default, PartialEq)]
+use super::Model;
+use super::variables::{Layout, Variable, Variables, deinterleave, interleave};
+use crate::parallel::{self, GRAIN};
+
+/// A sample is one channel of one pixel; samples run by pixel, then by channel.
+#[derive(Clone)]
 pub struct Iterate {
-    /// (u, w¹, w²) of each sample.
+    /// u and the components of w, of each sample.
     pub x: Vec<f64>,
-    /// (λ¹, λ²) of each sample, then (μˣˣ, μʸʸ, √2 μˣʸ) of each sample.
+    /// For each term, the components of its multiplier at each sample.
     pub y: Vec<f64>,
+    layout: Layout,
+    multipliers: Vec<(Variable, Range<usize>)>,
+}
+
+/// Where u or w lies among the unknowns of a sample.
+fn unknowns(variable: Variable, layout: &Layout) -> Range<usize> {
+    match variable {
+        Variable::U => 0..1,
+        _ => 1..layout.domain.unknowns(),
+    }
 }
 
 impl Iterate {
-    pub fn zeros(samples: usize) -> Self {
-        Self {
-            x: vec![0.0; 3 * samples],
-            y: vec![0.0; 5 * samples],
-        }
-    }
-
-    pub fn samples(&self) -> usize {
-        self.x.len() / 3
-    }
-
-    pub fn primal(&self) -> &[[f64; 3]] {
-        self.x.as_chunks().0
-    }
-
-    pub fn lambda(&self) -> &[[f64; 2]] {
-        self.y[..2 * self.samples()].as_chunks().0
-    }
-
-    pub fn mu(&self) -> &[[f64; 3]] {
-        self.y[2 * self.samples()..].as_chunks().0
-    }
-
-    /// The primal variables, λ and μ.
-    pub fn parts_mut(&mut self) -> (Field<'_, 3>, Field<'_, 2>, Field<'_, 3>) {
-        let (lambda, mu) = self.y.split_at_mut(2 * (self.x.len() / 3));
-        (
-            self.x.as_chunks_mut().0,
-            lambda.as_chunks_mut().0,
-            mu.as_chunks_mut().0,
-        )
+    pub fn new(model: &Model, source: &dyn Variables) -> Self {
+        let (layout, mut rows) = (model.layout, 0..0);
+        let place = |variable: Variable| {
+            let length = layout.line_length(variable) * layout.domain_of(variable).lines();
+            rows = rows.end..rows.end + length;
+            (variable, rows.clone())
+        };
+        let multipliers = model.terms.iter().map(|term| term.multiplier);
+        let mut iterate = Self {
+            multipliers: multipliers.map(place).collect(),
+            x: vec![0.0; layout.domain.unknowns() * model.samples()],
+            y: vec![0.0; rows.end],
+            layout,
+        };
+        iterate.assign(source);
+        iterate
     }
 
     /// Copies without allocating.
-    pub fn assign(&mut self, source: &Self) {
+    pub fn copy_from(&mut self, source: &Self) {
         self.x.copy_from_slice(&source.x);
         self.y.copy_from_slice(&source.y);
     }
 
-    /// For each `(to, from)`, copies sample `from` of `source` to sample `to`.
-    pub fn copy_samples(&mut self, source: &Self, pairs: impl Iterator<Item = (usize, usize)>) {
-        let (primal, lambda, mu) = self.parts_mut();
-        for (to, from) in pairs {
-            (primal[to], lambda[to], mu[to]) = (
-                source.primal()[from],
-                source.lambda()[from],
-                source.mu()[from],
-            );
+    fn assign(&mut self, source: &dyn Variables) {
+        let layout = &self.layout;
+        let (width, block) = (layout.domain.width(), layout.domain.unknowns());
+        parallel::for_each_unit(&mut self.x, width * layout.channels * block, |line, x| {
+            for variable in [Variable::U, Variable::W] {
+                let mut runs = vec![0.0; layout.line_length(variable)];
+                source.read(variable, line, &mut runs);
+                for (place, run) in places(variable, layout).zip(runs.chunks(width)) {
+                    let pixels = x.chunks_exact_mut(layout.channels * block);
+                    (pixels.zip(run)).for_each(|(pixel, value)| pixel[place] = *value);
+                }
+            }
+        });
+        for &(variable, ref rows) in &self.multipliers {
+            let length = layout.line_length(variable);
+            parallel::update(&mut self.y[rows.clone()], length, GRAIN, &|first, lines| {
+                let mut runs = vec![0.0; length];
+                for (line, y) in (first..).zip(lines.chunks_mut(length)) {
+                    source.read(variable, line, &mut runs);
+                    interleave(&runs, layout.domain_of(variable).width(), y);
+                }
+                []
+            });
+        }
+    }
+}
+
+/// The place, among the unknowns of a pixel, of each run in a line of u or w.
+fn places(variable: Variable, layout: &Layout) -> impl Iterator<Item = usize> {
+    (0..layout.channels).flat_map(move |channel| {
+        unknowns(variable, layout).map(move |own| channel * layout.domain.unknowns() + own)
+    })
+}
+
+impl Variables for Iterate {
+    fn holds(&self, variable: Variable) -> bool {
+        !variable.is_multiplier() || self.multipliers.iter().any(|held| held.0 == variable)
+    }
+
+    fn read(&self, variable: Variable, line: usize, out: &mut [f64]) {
+        let (layout, width) = (&self.layout, self.layout.domain_of(variable).width());
+        if !variable.is_multiplier() {
+            let per_pixel = layout.channels * layout.domain.unknowns();
+            let pixels = self.x[line * width * per_pixel..].chunks_exact(per_pixel);
+            for (place, run) in places(variable, layout).zip(out.chunks_mut(width)) {
+                (run.iter_mut().zip(pixels.clone())).for_each(|(out, pixel)| *out = pixel[place]);
+            }
+            return;
+        }
+        match self.multipliers.iter().find(|held| held.0 == variable) {
+            Some((_, rows)) => deinterleave(&self.y[rows.start + line * out.len()..], width, out),
+            None => out.fill(0.0),
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, ArrayView3, ArrayViewD};
 
-use super::problem::LARGEST_MAGNITUDE;
-use super::{Model, Observation, Radii};
+use super::channel::Channel;
+use super::observation::{LARGEST_MAGNITUDE, Observation};
+use super::term::Radii;
+use super::{Coefficients, Domain, Model};
 use crate::{Error, Result};
 
 /// How the channels of a colour image share edges.
@@ -22,15 +24,13 @@ pub enum Channels {
 #[derive(Clone, Debug)]
 enum Weight {
     Uniform(f64),
-    Map {
-        shape: (usize, usize),
-        values: Arc<[f64]>,
-    },
+    Map { domain: Domain, values: Arc<[f64]> },
 }
 
-/// The weights in `½‖Ku − f‖² + ν/2 ‖∇u‖² + a/2 ‖w‖² + α₁ Σ|∇u − w| + α₀ Σ|Ew|`.
+/// The weights in `D(Ku) + ν/2 ‖∇u‖² + a/2 ‖w‖² + α₁ Σ|∇u − w| + α₀ Σ|Ew|`.
 ///
-/// α₁ and α₀ are on the scale of the samples. The values are checked when a solve starts.
+/// For least squares α₁ and α₀ are on the scale of the samples; for the other data terms they have
+/// no unit. The values are checked when a solve starts.
 ///
 /// ```
 /// use tgvsolve::{Channels, Weights};
@@ -42,7 +42,7 @@ enum Weight {
 pub struct Weights {
     alpha1: Weight,
     alpha0: Weight,
-    tikhonov: f64,
+    tikhonov: Option<f64>,
     nu: Option<f64>,
     pub(crate) channels: Channels,
 }
@@ -54,7 +54,7 @@ impl Weights {
         Self {
             alpha1,
             alpha0,
-            tikhonov: 1.0,
+            tikhonov: None,
             nu: None,
             channels: Channels::default(),
         }
@@ -63,7 +63,7 @@ impl Weights {
     /// Replaces α₁ by one value for each pixel of the restored image.
     pub fn alpha1_map(self, map: ArrayView2<'_, f64>) -> Self {
         Self {
-            alpha1: Weight::map(map),
+            alpha1: Weight::map(map.into_dyn()),
             ..self
         }
     }
@@ -71,15 +71,28 @@ impl Weights {
     /// Replaces α₀ by one value for each pixel of the restored image.
     pub fn alpha0_map(self, map: ArrayView2<'_, f64>) -> Self {
         Self {
-            alpha0: Weight::map(map),
+            alpha0: Weight::map(map.into_dyn()),
             ..self
         }
     }
 
-    /// The weight a of `½‖w‖²`. The default is the paper's 1; 0 gives classical TGV.
+    /// Replaces α₁ by one value for each voxel of a restored volume.
+    pub fn alpha1_volume(mut self, map: ArrayView3<'_, f64>) -> Self {
+        self.alpha1 = Weight::map(map.into_dyn());
+        self
+    }
+
+    /// Replaces α₀ by one value for each voxel of a restored volume.
+    pub fn alpha0_volume(mut self, map: ArrayView3<'_, f64>) -> Self {
+        self.alpha0 = Weight::map(map.into_dyn());
+        self
+    }
+
+    /// The weight a of `½‖w‖²`; 0 gives classical TGV. The default is the paper's 1 for least
+    /// squares, and 0 for the other data terms.
     pub fn tikhonov(self, a: f64) -> Self {
         Self {
-            tikhonov: a,
+            tikhonov: Some(a),
             ..self
         }
     }
@@ -108,70 +121,63 @@ impl Weights {
     }
 
     /// The independent minimisations that these weights make of an observation.
-    pub(crate) fn models<'a>(&'a self, observation: &'a Observation) -> Result<Vec<Model<'a>>> {
-        let &Observation {
-            height,
-            width,
-            ref operator,
-            ..
-        } = observation;
-        let whole = Model {
-            height,
-            width,
-            operator,
-            channels: &observation.channels,
-            alpha1: self.alpha1.radii("alpha1", (height, width))?,
-            alpha0: self.alpha0.radii("alpha0", (height, width))?,
-            tikhonov: checked("the Tikhonov weight", self.tikhonov)?,
-            nu: checked("nu", self.nu.unwrap_or(observation.default_nu()))?,
+    pub(crate) fn models(&self, observation: &Observation) -> Result<Vec<Model>> {
+        let coefficients = Coefficients {
+            alpha1: self.alpha1.radii("alpha1", observation)?,
+            alpha0: self.alpha0.radii("alpha0", observation)?,
+            tikhonov: (self.tikhonov.map(|a| checked("the Tikhonov weight", a))).transpose()?,
+            nu: self.nu.map(|nu| checked("nu", nu)).transpose()?,
         };
-        if !operator.is_identity() && whole.nu == 0.0 && whole.alpha1.mean() == 0.0 {
-            return Err(Error::InvalidInput(
+        let together = match self.channels {
+            Channels::Coupled => observation.channels.len(),
+            Channels::Separate => 1,
+        };
+        let model = |channels: &[Channel]| {
+            let model = Model::new(observation, channels, &coefficients);
+            if model.sees_every_pixel() || model.nu > 0.0 || model.alpha1.mean_radius() > 0.0 {
+                return Ok(model);
+            }
+            Err(Error::InvalidInput(
                 "with alpha1 = 0 and nu = 0 nothing regularizes the image, so the answer need not be unique; make one of them positive".into(),
-            ));
-        }
-        Ok(match self.channels {
-            Channels::Coupled => vec![whole],
-            Channels::Separate => whole
-                .channels
-                .chunks(1)
-                .map(|channels| Model { channels, ..whole })
-                .collect(),
-        })
+            ))
+        };
+        observation.channels.chunks(together).map(model).collect()
     }
 }
 
 impl Weight {
-    fn map(map: ArrayView2<'_, f64>) -> Self {
+    fn map(map: ArrayViewD<'_, f64>) -> Self {
         Self::Map {
-            shape: map.dim(),
+            domain: Domain::new(map.shape()),
             values: map.iter().copied().collect(),
         }
     }
 
-    fn radii(&self, name: &str, (height, width): (usize, usize)) -> Result<Radii<'_>> {
-        match self {
-            Self::Uniform(value) => checked(name, *value).map(Radii::Uniform),
-            Self::Map { shape, .. } if *shape != (height, width) => {
-                Err(Error::InvalidInput(format!(
-                    "the {name} map is {}×{} but the restored image is {width}×{height}; they must have the same size",
-                    shape.1, shape.0
-                )))
-            }
-            Self::Map { values, .. } => {
-                if let Some(pixel) = values.iter().position(|&value| !is_weight(value)) {
-                    checked(
-                        &format!(
-                            "the {name} map at row {}, column {}",
-                            pixel / width,
-                            pixel % width
-                        ),
-                        values[pixel],
-                    )?;
-                }
-                Ok(Radii::Map(values))
-            }
+    /// Beyond the result, in the margin of a free border, a map goes on with its edge.
+    fn radii(&self, name: &str, observation: &Observation) -> Result<Radii> {
+        let (own, values) = match self {
+            Self::Uniform(value) => return checked(name, *value).map(Radii::Uniform),
+            Self::Map { domain, values } => (domain, values),
+        };
+        let ((frame, corner), domain) = (observation.frame(), observation.operator.domain);
+        if own.shape() != frame.shape() {
+            return Err(Error::InvalidInput(format!(
+                "the {name} map is {own} but the restored image is {frame}; they must have the same size"
+            )));
         }
+        if let Some(pixel) = values.iter().position(|&value| !is_weight(value)) {
+            let name = format!("the {name} map at {}", own.locate(pixel));
+            checked(&name, values[pixel])?;
+        }
+        if frame == domain {
+            return Ok(Radii::Map(values.clone()));
+        }
+        let nearest = |pixel: usize| {
+            let (at, lengths) = (domain.position(pixel), frame.lengths());
+            let inside = |axis: usize| at[axis].saturating_sub(corner[axis]).min(lengths[axis] - 1);
+            values[frame.pixel([0, 1, 2].map(inside))]
+        };
+        Ok(Radii::Map((0..domain.pixels()).map(nearest).collect()))
     }
 }
 

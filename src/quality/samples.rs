@@ -28,13 +28,14 @@ impl<'a> Samples<'a> {
     /// A channel's own extremes count as clipping levels beside `range`: 12 bits stored in 16, or
     /// a picture converted to floats, clip where no sample type says so.
     pub fn new(observation: &'a Observation, range: Option<(f64, f64)>) -> Self {
-        let (rows, columns) = observation.data_shape;
+        let data = &observation.operator.data_domain;
+        let (rows, columns) = (data.lines(), data.width());
         let (floor, ceiling) = range.unwrap_or((f64::MIN, f64::MAX));
         let (mut channels, mut extent, mut magnitude) = (Vec::new(), 0.0_f64, 0.0_f64);
         for channel in &observation.channels {
             let (mut least, mut greatest) = (f64::MAX, f64::MIN);
             for (index, &value) in channel.samples.iter().enumerate() {
-                if observation.operator.observes(index) {
+                if observation.observes(index) {
                     least = if value < least { value } else { least };
                     greatest = if value > greatest { value } else { greatest };
                 }
@@ -101,7 +102,7 @@ impl<'a> Samples<'a> {
     /// False where a mask hides the pixel.
     #[inline]
     pub fn is_known(&self, y: usize, x: usize) -> bool {
-        self.observation.operator.observes(self.index(y, x))
+        self.observation.observes(self.index(y, x))
     }
 
     #[inline]

@@ -4,10 +4,10 @@ use super::Status;
 use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
-use super::newton::{End, Newton};
+use super::newton::{Best, End, Newton};
 use super::plan::Plan;
 use crate::Result;
-use crate::model::Certifier;
+use crate::model::{Admissible, Certifier, Iterate};
 
 /// Beyond this multiple of ‖A‖, rounding σ·BᵀB leaves too little of A in the Newton matrix.
 const LARGEST_SIGMA: f64 = 1e12;
@@ -16,31 +16,52 @@ const PATIENCE: usize = 6;
 /// The failed Newton loops that are answered with a smaller σ.
 const RETREATS: usize = 4;
 
-/// Improves `best` until it meets the tolerance or something else ends the solve.
+/// Improves `start` until it meets the tolerance or something else ends the solve.
 pub fn run(
     certifier: &mut Certifier<'_>,
-    best: &mut Candidate,
+    start: Candidate,
+    first_sigmas: [f64; 2],
+    choice: &SolverChoice,
+    plan: &Plan,
+    monitor: &mut Monitor<'_, '_>,
+) -> Result<(Candidate, Status)> {
+    let model = certifier.model;
+    let mut best = Best {
+        iterate: Iterate::new(model, &start.variables),
+        residuals: start.residuals,
+    };
+    drop(start);
+    let status = improve(certifier, &mut best, first_sigmas, choice, plan, monitor)?;
+    let best = Candidate {
+        variables: Admissible::new(model, best.iterate),
+        residuals: best.residuals,
+    };
+    Ok((best.boxed(), status))
+}
+
+fn improve(
+    certifier: &mut Certifier<'_>,
+    best: &mut Best,
     first_sigmas: [f64; 2],
     choice: &SolverChoice,
     plan: &Plan,
     monitor: &mut Monitor<'_, '_>,
 ) -> Result<Status> {
-    let model = certifier.model();
-    let program = model.assemble();
+    let program = certifier.model.assemble()?;
     let mut iterate = best.iterate.clone();
     let mut multipliers = iterate.y.clone();
-    let mut penalty = Penalty::new(first_sigmas, plan.sigma_growth, program.scale);
+    let mut sigmas = Sigmas::new(first_sigmas, plan.sigma_growth, program.scale);
     let mut newton = Newton::new(&program, certifier, best, choice, plan)?;
     loop {
         // Solve F(x) = 0 for fixed λ, μ and σ.
-        let end = newton.solve(&mut iterate, &multipliers, penalty.sigma, monitor)?;
+        let end = newton.solve(&mut iterate, &multipliers, sigmas.sigma, monitor)?;
         let stop = match end {
             End::Stop(status) => Some(status),
-            End::Solved => penalty.advance(newton.residual(), false),
-            End::Settled => penalty.advance(newton.residual(), true),
+            End::Solved => sigmas.advance(newton.residual(), false),
+            End::Settled => sigmas.advance(newton.residual(), true),
             End::Failed => {
                 newton.return_to_best(&mut iterate);
-                penalty.retreat(monitor)
+                sigmas.retreat(monitor)
             }
         };
         if let Some(status) = monitor.poll().filter(|_| stop.is_none()).or(stop) {
@@ -52,7 +73,7 @@ pub fn run(
 }
 
 /// The sequence of σ.
-struct Penalty {
+struct Sigmas {
     sigma: f64,
     /// The least value after this one.
     next: f64,
@@ -64,7 +85,7 @@ struct Penalty {
     idle: usize,
 }
 
-impl Penalty {
+impl Sigmas {
     fn new([sigma, next]: [f64; 2], growth: f64, scale: f64) -> Self {
         let ceiling = if growth > 1.0 {
             sigma.max(LARGEST_SIGMA * scale)

@@ -10,8 +10,8 @@ const SMALL_SYSTEM: f64 = 1e4;
 const DISSECTION_PATIENCE: usize = 10;
 /// More fill takes memory, so it waits until the iterations have plainly got out of hand.
 const ILU_PATIENCE: usize = 250;
-/// The iterate, the best iterate and the vectors of a Newton step.
-const NEWTON_BYTES_PER_SAMPLE: f64 = 420.0;
+/// The iterate, the best iterate and the vectors of a Newton step, for each unknown and multiplier.
+const NEWTON_BYTES: f64 = 52.5;
 
 /// How Newton's method would run on a model.
 pub struct SolverChoice {
@@ -26,11 +26,14 @@ pub struct SolverChoice {
 
 impl SolverChoice {
     /// The plan's solver, or else the fastest, if it fits in memory beside `held` bytes.
-    pub fn choose(model: &Model<'_>, plan: &Plan, held: f64) -> Result<Self> {
+    pub fn choose(model: &Model, plan: &Plan, held: f64) -> Result<Self> {
+        model.require_matrix()?;
         let (size, program_bytes) = model.system_size(plan.symmetric);
+        let domain = &model.layout.domain;
+        let numbers = domain.unknowns() + domain.multipliers() + model.pointwise_terms().len();
         let common = held
             + program_bytes
-            + NEWTON_BYTES_PER_SAMPLE * model.samples() as f64
+            + NEWTON_BYTES * (numbers * model.samples()) as f64
             + 12.0 * size.entries;
         let bytes = |solver: &LinearSolver| common + solver.bytes(&size);
         let dissection = if plan.symmetric {

@@ -29,7 +29,7 @@ const LEAST_REACH: f64 = 1.3;
 const TRIAL_SHARE: f64 = 0.25;
 
 pub struct Handover<'a> {
-    model: Model<'a>,
+    model: &'a Model,
     rule: Rule,
     tolerance: f64,
 }
@@ -46,7 +46,7 @@ enum Rule {
 
 impl<'a> Handover<'a> {
     pub fn new(
-        model: Model<'a>,
+        (model, path): (&'a Model, sweeps::Path),
         plan: &Plan,
         choice: Option<&SolverChoice>,
         tolerance: f64,
@@ -55,7 +55,7 @@ impl<'a> Handover<'a> {
             (None, _) => Rule::Never,
             (_, WarmStart::Sweeps(count)) => Rule::After(count),
             (Some(choice), WarmStart::Auto) => Rule::ByCost {
-                step_cost: choice.step_work / sweeps::work(&model, tolerance),
+                step_cost: choice.step_work / sweeps::work(model, path, tolerance),
                 must: plan.method == Method::Alm,
             },
         };
@@ -139,6 +139,6 @@ impl<'a> Handover<'a> {
     }
 
     pub fn cold_sigma(&self) -> f64 {
-        COLD_SIGMA * self.model.operator.norm_squared()
+        COLD_SIGMA * self.model.operator.norm_squared
     }
 }

@@ -4,6 +4,7 @@ mod alm;
 mod candidate;
 mod choice;
 mod handover;
+mod memory;
 mod monitor;
 mod newton;
 mod plan;
@@ -14,6 +15,7 @@ mod solution;
 mod strategy;
 mod sweeps;
 
+pub(crate) use memory::Outline;
 pub use monitor::{NewtonSystem, Progress};
 pub use report::{Checkpoint, OuterStep, Report, Status};
 pub use session::{Session, denoise};

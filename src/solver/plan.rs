@@ -163,13 +163,9 @@ impl Plan {
     }
 
     /// The γ of ALG2 as printed, where that is asked for. It may not exceed the model's convexity.
-    pub fn gamma(&self, model: &Model<'_>) -> Option<f64> {
-        let convexity = if model.operator.is_identity() {
-            model.tikhonov.min(1.0)
-        } else {
-            0.0
-        };
-        self.gamma.or(self.paper.then_some(0.7 * convexity))
+    pub fn gamma(&self, model: &Model) -> Option<f64> {
+        let convexity = || model.tikhonov.min(model.convexity());
+        self.gamma.or(self.paper.then(|| 0.7 * convexity()))
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Method;
+use crate::DataTerm;
 
 /// How a solve ended. Whatever it is, the best iterate comes with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +37,16 @@ impl std::fmt::Display for Status {
 pub struct Report {
     /// How it ended.
     pub status: Status,
+    /// How Ku was held against the data.
+    #[serde(default)]
+    pub data_term: DataTerm,
+    /// The background of the Poisson term, else 0.
+    #[serde(default)]
+    pub background: f64,
+    /// The least value that u was allowed.
+    pub min: Option<f64>,
+    /// The greatest.
+    pub max: Option<f64>,
     /// α₁, or the mean of its map.
     pub alpha1: f64,
     /// α₀, or the mean of its map.
@@ -46,9 +57,10 @@ pub struct Report {
     pub nu: f64,
     /// The bound on the residual that was in force.
     pub tolerance: f64,
-    /// (res(u) + res(w) + res(λ) + res(μ)) / ‖f‖ of the returned iterate.
+    /// The sum of the residuals of u, w and each multiplier, over ‖f‖, for the returned iterate.
     pub residual: f64,
-    /// The primal-dual gap for each pixel, where K = I: √(2 · gap) bounds the RMS error of u.
+    /// The primal-dual gap for each pixel, where K = I and there is a bound. For least squares
+    /// without data weights, √(2 · gap) bounds the RMS error of u.
     pub gap: Option<f64>,
     /// The value of the minimised function.
     pub objective: f64,
@@ -88,7 +100,13 @@ pub struct OuterStep {
     pub res_lambda: f64,
     /// The norm of its μ part.
     pub res_mu: f64,
-    /// The sum of the four, over ‖f‖.
+    /// The norm of its part for a data term other than least squares.
+    #[serde(default)]
+    pub res_data: f64,
+    /// Those of its parts for the bounds.
+    #[serde(default)]
+    pub res_bounds: f64,
+    /// The sum of them all, over ‖f‖.
     pub residual: f64,
     /// The primal-dual gap for each pixel, where there is one.
     pub gap: Option<f64>,

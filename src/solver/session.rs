@@ -1,6 +1,7 @@
 //! From a problem to its solution: one solve for each independent model.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use ndarray::{ArrayView, Dimension};
@@ -9,7 +10,6 @@ use super::monitor::{Hooks, Monitor, NewtonSystem, Progress};
 use super::plan::Plan;
 use super::strategy::Strategy;
 use super::{Settings, Solution};
-use crate::model::Iterate;
 use crate::{Problem, Result, State, Weights};
 
 /// Denoises a `(height, width)` or `(height, width, channels)` image.
@@ -131,27 +131,22 @@ impl<'a, D: Dimension> Session<'a, D> {
         Plan::new(self.settings, self.hooks.system.is_some())
     }
 
-    /// One for each independent solve, with its tolerance.
-    fn strategies<'p>(&self, plan: &'p Plan) -> Result<Vec<(Strategy<'p>, f64)>>
-    where
-        'a: 'p,
-    {
+    /// One for each independent solve.
+    fn strategies<'p>(&self, plan: &'p Plan) -> Result<Vec<Strategy<'p>>> {
         let observation = &self.problem.observation;
         let models = self.weights.models(observation)?;
         if let Some(state) = self.start {
-            state.check_fits(observation)?;
+            state.check_fits(&observation.layout())?;
         }
-        let other_samples = match models.len() {
-            1 => 0,
-            count => count * observation.height * observation.width,
-        };
+        let others = models.len() - 1;
         let strategy = |model| {
             let default = observation.task.default_tolerance(&model);
-            let tolerance = self.settings.tolerance.unwrap_or(default);
-            Ok((
-                Strategy::new(model, plan, tolerance, other_samples)?,
-                tolerance,
-            ))
+            Strategy::new(
+                model,
+                plan,
+                self.settings.tolerance.unwrap_or(default),
+                others,
+            )
         };
         models.into_iter().map(strategy).collect()
     }
@@ -164,40 +159,23 @@ impl<'a, D: Dimension> Session<'a, D> {
             .time_limit
             .and_then(|limit| Instant::now().checked_add(limit));
 
-        let (count, pixels) = (strategies.len(), observation.height * observation.width);
-        let samples = pixels * observation.channels.len() / count;
-        let mut whole = Iterate::default();
-        let mut reports = Vec::new();
-        for (index, (strategy, tolerance)) in strategies.into_iter().enumerate() {
-            let mut monitor = Monitor::new(&mut self.hooks, (index, count), tolerance);
-            let start = self.start.map(|state| {
-                let mut start = Iterate::zeros(samples);
-                start.copy_samples(
-                    &state.iterate,
-                    (0..samples).map(|sample| (sample, sample * count + index)),
-                );
-                start
-            });
-            let (iterate, report) = strategy.solve(start, &mut monitor)?;
+        let (count, mut states, mut reports) = (strategies.len(), Vec::new(), Vec::new());
+        for (index, strategy) in strategies.into_iter().enumerate() {
+            let (layout, unit) = (strategy.model.layout, strategy.model.unit);
+            let mut monitor = Monitor::new(&mut self.hooks, (index, count), strategy.tolerance);
+            let channels = index * layout.channels..(index + 1) * layout.channels;
+            let start = (self.start).map(|state| state.of_channels(channels, unit.recip()));
+            let (variables, report) = strategy.solve(observation, start, &mut monitor)?;
+            states.push(State::new(
+                Arc::new(variables),
+                layout,
+                observation.has_channel_axis,
+                unit,
+            ));
             reports.push(report);
-            if count == 1 {
-                whole = iterate;
-                continue;
-            }
-            if index == 0 {
-                whole = Iterate::zeros(count * pixels);
-            }
-            whole.copy_samples(
-                &iterate,
-                (0..pixels).map(|pixel| (pixel * count + index, pixel)),
-            );
         }
-        Solution::new(
-            State {
-                shape: observation.image_shape(),
-                iterate: whole,
-            },
-            reports,
-        )
+        let state = states.into_iter().reduce(State::join_channels);
+        let state = state.expect("a problem has a channel");
+        Ok(Solution::new(state, observation.frame(), reports))
     }
 }

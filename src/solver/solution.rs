@@ -1,41 +1,53 @@
 //! What a solve returns.
 
+use std::sync::OnceLock;
+
 use ndarray::{Array, ArrayView, Dimension};
 
 use super::{Report, Status};
-use crate::{Error, Result, State};
+use crate::State;
+use crate::model::{Domain, Variable};
 
 /// The restored image, with the proof of its accuracy. Check [`converged`](Self::converged):
 /// a solve that stops short returns its best iterate too.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Solution<D: Dimension> {
-    image: Array<f64, D>,
+    /// Read from the state when it is first asked for, by when the problem may be gone.
+    image: OnceLock<Array<f64, D>>,
+    /// The part of u that is the image, and its first pixel.
+    frame: (Domain, [usize; 3]),
     state: State,
     reports: Vec<Report>,
 }
 
 impl<D: Dimension> Solution<D> {
-    pub(super) fn new(state: State, reports: Vec<Report>) -> Result<Self> {
-        let image = state
-            .u()
-            .into_dimensionality()
-            .map_err(|error| Error::InvalidInput(error.to_string()))?;
-        Ok(Self {
-            image,
+    pub(super) fn new(state: State, frame: (Domain, [usize; 3]), reports: Vec<Report>) -> Self {
+        Self {
+            image: OnceLock::new(),
+            frame,
             state,
             reports,
-        })
+        }
     }
 
-    /// The restored image u.
+    fn read_image(&self) -> Array<f64, D> {
+        let image = self.state.crop(Variable::U, &self.frame.0, self.frame.1);
+        (image.into_dimensionality()).expect("the image has the data's axes")
+    }
+
+    /// The restored image u. With a free border, the part of it under the data.
     pub fn image(&self) -> ArrayView<'_, f64, D> {
-        self.image.view()
+        // Not `get_or_init`: a thread that waits in a parallel loop may take up a second caller.
+        if self.image.get().is_none() {
+            _ = self.image.set(self.read_image());
+        }
+        self.image.wait().view()
     }
 
     /// The restored image, without the rest.
-    pub fn into_image(self) -> Array<f64, D> {
-        self.image
+    pub fn into_image(mut self) -> Array<f64, D> {
+        self.image.take().unwrap_or_else(|| self.read_image())
     }
 
     /// All primal and dual variables.

@@ -5,39 +5,35 @@ use std::mem::take;
 use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::handover::Handover;
+use super::memory::Outline;
 use super::monitor::Monitor;
 use super::plan::Plan;
-use super::sweeps::{self, Sweeps};
+use super::sweeps::{Path, Sweeps};
 use super::{Method, Report, Status, WarmStart, alm};
-use crate::model::{Certifier, Iterate, Model};
-use crate::{Result, memory};
+use crate::model::{Admissible, Certifier, Model, Observation, Stored, Variable, Variables};
+use crate::{Result, State, memory};
 
 pub struct Strategy<'a> {
-    model: Model<'a>,
+    pub model: Model,
+    path: Path,
     plan: &'a Plan,
+    pub tolerance: f64,
     /// How Newton's method would run; `None` if the sweeps must finish.
     choice: Option<SolverChoice>,
 }
 
 impl<'a> Strategy<'a> {
-    /// Refuses a solve that would not fit beside an iterate of `other_samples`.
-    pub fn new(
-        model: Model<'a>,
-        plan: &'a Plan,
-        tolerance: f64,
-        other_samples: usize,
-    ) -> Result<Self> {
-        let held = 72.0 * other_samples as f64;
+    /// Refuses a solve that would not fit beside the results of as many `others`.
+    pub fn new(model: Model, plan: &'a Plan, tolerance: f64, others: usize) -> Result<Self> {
+        let path = Path::of(&model, plan.gamma(&model).is_some());
+        let outline = Outline::of(&model, path, tolerance);
+        let held = others as f64 * outline.kept_bytes();
         let advice = if model.channels.len() > 1 {
             "use separate channels, or restore crops of the image"
         } else {
             "restore crops of the image"
         };
-        memory::require(
-            held + sweeps::bytes(&model, tolerance),
-            plan.memory_limit,
-            advice,
-        )?;
+        memory::require(held + outline.peak_bytes(), plan.memory_limit, advice)?;
         let choice = match plan.method {
             Method::Alg2 => None,
             Method::Alm => Some(SolverChoice::choose(&model, plan, held)?),
@@ -45,35 +41,35 @@ impl<'a> Strategy<'a> {
         };
         Ok(Self {
             model,
+            path,
             plan,
+            tolerance,
             choice,
         })
     }
 
+    /// `start` is in the model's units.
     pub fn solve(
         &self,
-        start: Option<Iterate>,
+        observation: &Observation,
+        start: Option<State>,
         monitor: &mut Monitor<'_, '_>,
-    ) -> Result<(Iterate, Report)> {
-        let Self { model, plan, .. } = *self;
-        let certifier = &mut Certifier::new(model);
-        let handover = Handover::new(model, plan, self.choice.as_ref(), monitor.tolerance);
+    ) -> Result<(Admissible<Box<dyn Variables>>, Report)> {
+        let (model, plan) = (&self.model, self.plan);
+        let (certifier, place) = (&mut Certifier::new(model), (model, self.path));
+        let handover = Handover::new(place, plan, self.choice.as_ref(), self.tolerance);
         let resumed = start.is_some();
         let cold = !resumed && self.choice.is_some() && plan.warm_start == WarmStart::Sweeps(0);
-        let mut best = Candidate::new(self.first_iterate(start, cold), certifier);
+        let mut best = Candidate::new(self.first_variables(start, cold)?, certifier)?;
         monitor.record(best.residuals.total);
 
         let mut end = monitor
             .poll()
-            .or(best.meets(monitor.tolerance).then_some(Status::Converged));
+            .or(best.meets(self.tolerance).then_some(Status::Converged));
         if end.is_none() {
-            let sweeps = Sweeps::new(
-                model,
-                plan,
-                &handover,
-                resumed.then_some(best.residuals.total),
-            );
-            (best, end) = sweeps.run(best, certifier, monitor);
+            let residual = resumed.then_some(best.residuals.total);
+            (best, end) =
+                Sweeps::new(place, plan, &handover, residual).run(best, certifier, monitor)?;
         }
         let choice = self.choice.as_ref().filter(|_| end.is_none());
         if let Some(choice) = choice {
@@ -82,22 +78,30 @@ impl<'a> Strategy<'a> {
                 Some(sigma) => [sigma; 2],
                 None => handover.first_sigmas(&best.residuals),
             };
-            end = Some(alm::run(
-                certifier, &mut best, sigmas, choice, plan, monitor,
-            )?);
+            let (improved, status) = alm::run(certifier, best, sigmas, choice, plan, monitor)?;
+            (best, end) = (improved, Some(status));
+        } else if resumed && monitor.sweeps == 0 {
+            // A chain of resumed solves must not become a chain of views.
+            best = best.map(|start| Box::new(Stored::copy(&start, &model.layout, &Variable::ALL)));
         }
 
-        let converged = best.meets(monitor.tolerance).then_some(Status::Converged);
+        let converged = best.meets(self.tolerance).then_some(Status::Converged);
+        let value = certifier.value(&best.variables)?;
+        let finite = |bound: f64| bound.is_finite().then_some(bound);
         let report = Report {
             status: converged.or(end).unwrap_or(Status::Stalled),
-            alpha1: model.alpha1.mean(),
-            alpha0: model.alpha0.mean(),
-            tikhonov: model.tikhonov,
-            nu: model.nu,
-            tolerance: monitor.tolerance,
+            data_term: observation.data_term,
+            background: observation.background,
+            min: finite(model.bounds.0),
+            max: finite(model.bounds.1),
+            alpha1: model.stated.alpha1,
+            alpha0: model.stated.alpha0,
+            tikhonov: model.stated.tikhonov,
+            nu: model.stated.nu,
+            tolerance: self.tolerance,
             residual: best.residuals.total,
-            gap: certifier.gap(&best.iterate),
-            objective: certifier.objective(&best.iterate),
+            gap: value.gap,
+            objective: value.objective,
             seconds: monitor.seconds(),
             method: choice.map_or(Method::Alg2, |_| Method::Alm),
             linear_solver: choice.map(|choice| choice.solver.to_string()),
@@ -107,20 +111,17 @@ impl<'a> Strategy<'a> {
             remedies: take(&mut monitor.remedies),
             history: take(&mut monitor.history),
         };
-        Ok((best.iterate, report))
+        Ok((best.variables, report))
     }
 
-    fn first_iterate(&self, start: Option<Iterate>, cold: bool) -> Iterate {
-        let model = self.model;
-        match start {
-            _ if model.data_norm() == 0.0 => Iterate::zeros(model.samples()),
-            Some(mut start) => {
-                model.groups().project(&mut start.y);
-                start
-            }
+    fn first_variables(&self, start: Option<State>, cold: bool) -> Result<Box<dyn Variables>> {
+        let model = &self.model;
+        Ok(match start {
+            _ if model.data_norm() == 0.0 => Box::new(Stored::default()),
+            Some(start) => Box::new(start),
             // Where a constant explains the data, the first guess is the minimiser.
-            None if cold && model.data_spread() > 0.0 => model.cold_start(),
-            None => model.first_guess(),
-        }
+            None if cold && model.data_spread() > 0.0 => Box::new(model.cold_start()?),
+            None => Box::new(model.first_guess()?),
+        })
     }
 }

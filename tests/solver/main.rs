@@ -2,7 +2,9 @@
 
 mod against_clarabel;
 mod behaviour;
+mod models;
 mod oracle;
+mod own_operator;
 mod random_problems;
 mod reference;
 mod refusals;

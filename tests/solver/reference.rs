@@ -1,10 +1,12 @@
-//! The eight problems of `tests/fixtures/reference`, whose solutions come from Clarabel.
+//! The problems of `tests/fixtures/reference` and `reference_models`, whose solutions come from Clarabel.
 
 use std::path::Path;
 
 use ndarray::{Array2, ArrayD, IxDyn};
 use serde_json::Value;
-use tgvsolve::{MatrixForm, Method, Preset, Problem, Settings, WarmStart, Weights};
+use tgvsolve::{
+    Border, DataTerm, MatrixForm, Method, Preset, Problem, Settings, WarmStart, Weights,
+};
 
 use crate::{BACK_ENDS, largest_difference, newton};
 
@@ -17,7 +19,18 @@ struct Reference {
 }
 
 fn references() -> Vec<Reference> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/reference");
+    let references: Vec<_> = ["reference", "reference_models"]
+        .into_iter()
+        .flat_map(read)
+        .collect();
+    assert_eq!(references.len(), 17);
+    references
+}
+
+fn read(folder: &str) -> Vec<Reference> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(folder);
     let cases: Value =
         serde_json::from_slice(&std::fs::read(folder.join("cases.json")).unwrap()).unwrap();
     let load = |(name, case): (&String, &Value)| {
@@ -26,13 +39,26 @@ fn references() -> Vec<Reference> {
         let plane =
             |key| array(key).map(|array| -> Array2<f64> { array.into_dimensionality().unwrap() });
         let number = |key: &str| case[key].as_f64().unwrap_or(f64::NAN);
-        let f = array("f").unwrap();
-        let problem = match (plane("kernel"), plane("mask")) {
-            (Some(kernel), _) => Problem::deblur(f.view(), kernel.view()),
-            (_, Some(mask)) => {
-                Problem::inpaint(f.view(), Some(mask.mapv(|flag| flag != 0.0).view()))
+        let (f, data_weights) = (array("f").unwrap(), array("weights"));
+        let mut builder = Problem::builder(f.view())
+            .data_term(serde_json::from_value(case["term"].clone()).unwrap_or(DataTerm::L2))
+            .background(case["background"].as_f64().unwrap_or(0.0))
+            .min(case["bounds"][0].as_f64().unwrap_or(f64::NEG_INFINITY))
+            .max(case["bounds"][1].as_f64().unwrap_or(f64::INFINITY));
+        if name.starts_with("volume") {
+            let spacing = serde_json::from_value(case["spacing"].clone());
+            builder = builder.volume().spacing(&spacing.unwrap_or([1.0; 3]));
+        }
+        if let Some(weights) = &data_weights {
+            builder = builder.data_weights(weights.view());
+        }
+        let problem = match (array("kernel"), array("mask")) {
+            (Some(kernel), _) if case["border"] == "free" => {
+                builder.deblur(kernel.view(), Border::Free)
             }
-            _ => Problem::denoise(f.view()),
+            (Some(kernel), _) => builder.deblur(kernel.view(), Border::Mirror),
+            (_, Some(mask)) => builder.inpaint(Some(mask.mapv(|flag| flag != 0.0).view())),
+            _ => builder.denoise(),
         };
         let mut weights = Weights::new(number("alpha1"), number("alpha0"))
             .tikhonov(number("a"))
@@ -48,9 +74,7 @@ fn references() -> Vec<Reference> {
             objective: number("objective"),
         }
     };
-    let references: Vec<_> = cases.as_object().unwrap().iter().map(load).collect();
-    assert_eq!(references.len(), 8);
-    references
+    cases.as_object().unwrap().iter().map(load).collect()
 }
 
 impl Reference {

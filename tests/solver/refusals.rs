@@ -7,7 +7,7 @@ use crate::newton;
 use crate::random_problems::noisy_scene;
 
 #[track_caller]
-fn assert_refused<T>(result: tgvsolve::Result<T>, words: &str) {
+pub fn assert_refused<T>(result: tgvsolve::Result<T>, words: &str) {
     let message = result.err().expect("it was accepted").to_string();
     assert!(message.contains(words), "{message}");
 }

@@ -13,6 +13,11 @@ const EXTREME: Range = Range {
     longest_side: 40,
     weights: (-6.0, 2.0),
     scales: (-6.0, 6.0),
+    has_options: false,
+};
+const GENERAL: Range = Range {
+    has_options: true,
+    ..EXTREME
 };
 
 fn settings(seed: u64) -> (Settings, String) {
@@ -41,9 +46,9 @@ fn settings(seed: u64) -> (Settings, String) {
 }
 
 /// Checks that each solve tells the truth, and counts those that stop short.
-fn count_unconverged(seeds: Seeds<u64>) -> usize {
+fn count_unconverged(seeds: Seeds<u64>, range: &Range) -> usize {
     let stops_short = |&seed: &u64| {
-        let (case, (settings, name)) = (case(seed, &EXTREME), settings(seed));
+        let (case, (settings, name)) = (case(seed, range), settings(seed));
         let solution = case.problem.solve(&case.weights, &settings).unwrap();
         let (report, (_, residual)) = (
             &solution.reports()[0],
@@ -72,13 +77,28 @@ fn count_unconverged(seeds: Seeds<u64>) -> usize {
 
 #[test]
 fn a_quick_sample_converges() {
-    assert_eq!(count_unconverged(0..60), 0);
+    assert_eq!(count_unconverged(0..60, &EXTREME), 0);
+}
+
+#[test]
+fn a_quick_sample_with_every_option_converges() {
+    assert_eq!(count_unconverged(0..40, &GENERAL), 0);
+}
+
+fn at_least_995_converge(range: &Range) {
+    let unconverged = count_unconverged(0..1000, range);
+    println!("{} of 1000 converged", 1000 - unconverged);
+    assert!(unconverged <= 5);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn at_least_995_of_1000_converge() {
-    let unconverged = count_unconverged(0..1000);
-    println!("{} of 1000 converged", 1000 - unconverged);
-    assert!(unconverged <= 5);
+    at_least_995_converge(&EXTREME);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn at_least_995_of_1000_with_every_option_converge() {
+    at_least_995_converge(&GENERAL);
 }

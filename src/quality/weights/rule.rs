@@ -22,10 +22,8 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
         .filter(|&spread| spread > 0.0)
         .count()
         .max(1) as f64;
-    let rows = observation.data_shape.0 * observation.data_shape.1;
-    let known = (0..rows)
-        .filter(|&row| observation.operator.observes(row))
-        .count() as f64;
+    let rows = observation.operator.data_domain.pixels();
+    let known = (0..rows).filter(|&row| observation.observes(row)).count() as f64;
     let contrast = spreads.fold(0.0, f64::hypot) / (known * varying).sqrt();
     let noise = match observation.task {
         Task::Denoise => noise,
@@ -36,7 +34,7 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
         return if observation.task == Task::Denoise {
             0.0
         } else {
-            observation.operator.norm_squared()
+            observation.operator.norm_squared
         };
     }
     let multiple = noise / (noise + HALFWAY * contrast);
@@ -52,9 +50,8 @@ pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
     multiple
         * noise
         * shared
-        * observation
-            .operator
-            .column_norm(observation.height * observation.width)
+        * observation.operator.footprint.column_norm
+        * (known / rows as f64).sqrt()
 }
 
 /// The least weight for smooth data that was rounded to steps. That error depends on the picture,

@@ -1,66 +1,77 @@
-//! The projection P at z = y + σBx, and its linearization W, group by group.
+//! The prox P at z = y + σ(Bx − offset), and its linearization W, group by group.
 
-use crate::model::{Group, Groups, length, project, shrink};
+use crate::model::{Group, Groups, Slope};
 use crate::parallel::{self, GRAIN};
 
-/// A smaller radius counts as 0 in W, whose terms would overflow.
-const SMALLEST_RADIUS: f64 = 1e-120;
-
-/// The block `W = identity · I − rank_one · p zᵀ` of one group, or the symmetric part of that.
-#[derive(Clone, Copy, Default)]
-pub struct Slope {
-    pub identity: f64,
-    pub rank_one: f64,
-}
-
 pub struct Linearization<'a> {
-    pub groups: &'a Groups<'a>,
+    pub groups: &'a Groups,
     pub symmetric: bool,
     pub sigma: f64,
     /// It is updated by increments: computing it anew would round x anew, times σ.
     pub z: Vec<f64>,
+    /// The block of each group, or if `symmetric` the block whose symmetric part it is.
     pub slopes: Vec<Slope>,
 }
 
 impl<'a> Linearization<'a> {
-    pub fn new(groups: &'a Groups<'a>, rows: usize, symmetric: bool) -> Self {
+    pub fn new(groups: &'a Groups, symmetric: bool) -> Self {
         Self {
             groups,
             symmetric,
             sigma: 0.0,
-            z: vec![0.0; rows],
+            z: vec![0.0; groups.rows()],
             slopes: vec![Slope::default(); groups.len()],
         }
     }
 
-    /// Brings the slopes up to date with z, and writes P(z).
-    pub fn refresh(&mut self, projected: &mut [f64]) {
-        let Self {
-            groups,
-            sigma,
-            ref z,
-            ..
-        } = *self;
+    /// Begins an outer step. z must hold Bx.
+    pub fn begin(&mut self, multipliers: &[f64], sigma: f64) {
+        self.sigma = sigma;
+        self.groups.update(&mut self.z, |group, z, _| {
+            let (sigma, offset) = (
+                sigma * group.sigma_ratio,
+                group.penalty.offset(group.member),
+            );
+            (z.iter_mut().zip(&multipliers[group.rows]))
+                .for_each(|(z, y)| *z = y + sigma * (*z - offset));
+            0.0
+        });
+    }
+
+    /// Writes P(z) of one group.
+    #[inline(always)]
+    fn prox(&self, group: &Group<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&self.z[group.rows.clone()]);
+        (group.penalty).prox_conjugate(group.member, self.sigma * group.sigma_ratio, out);
+    }
+
+    /// Writes z + tσBδ of one group.
+    #[inline(always)]
+    fn moved(&self, group: &Group<'_>, step: f64, change: &[f64], out: &mut [f64]) {
+        let (factor, rows) = (step * self.sigma * group.sigma_ratio, group.rows.clone());
+        for (out, (z, change)) in out
+            .iter_mut()
+            .zip(self.z[rows.clone()].iter().zip(&change[rows]))
+        {
+            *out = z + factor * change;
+        }
+    }
+
+    /// Brings the slopes up to date with z and the dual iterate p, and writes P(z).
+    pub fn refresh(&mut self, p: &[f64], prox: &mut [f64]) {
+        let (groups, sigma, z) = (self.groups, self.sigma, &self.z);
         parallel::update(&mut self.slopes, 1, GRAIN / 4, &|first, slopes| {
             for (index, slope) in (first..).zip(slopes) {
                 let group = groups.get(index);
-                // With m = |z|/α and n = z/|z|: σ/m · (I − p nᵀ/α) = σα/|z| · I − σ/|z|² · p zᵀ.
-                *slope = match length(&z[group.rows]) {
-                    _ if group.radius < SMALLEST_RADIUS => Slope::default(),
-                    size if size < group.radius => Slope {
-                        identity: sigma,
-                        rank_one: 0.0,
-                    },
-                    size => Slope {
-                        identity: sigma * group.radius / size,
-                        rank_one: sigma / (size * size),
-                    },
-                };
+                let (sigma, rows) = (sigma * group.sigma_ratio, group.rows);
+                *slope = (group.penalty).slope(group.member, sigma, &z[rows.clone()], &p[rows]);
             }
             []
         });
-        parallel::combine(projected, z, |_, z| z);
-        groups.project(projected);
+        groups.update(prox, |group, out, _| {
+            self.prox(&group, out);
+            0.0
+        });
     }
 
     /// The weights of `p zᵀ` and of `z pᵀ` in a group's block.
@@ -73,74 +84,46 @@ impl<'a> Linearization<'a> {
         }
     }
 
-    /// `p = P(P(z) + t W Bδ)` and `z += t σ Bδ`. Returns the paper's residual of the dual equations,
-    /// `‖max(1, |z|/α) p − z‖` for λ plus that for μ, with p before its projection.
+    /// Sets p to the feasible point nearest to `P(z) + t W Bδ`, and `z += t σ Bδ`. Returns the
+    /// paper's residual of the dual equations, summed over the terms, with p before its projection.
     pub fn advance(&mut self, p: &mut [f64], step: f64, change: &[f64]) -> f64 {
-        let visit = |group: Group, p: &mut [f64]| {
-            let (z, change, slope) = (
-                &self.z[group.rows.clone()],
-                &change[group.rows],
-                self.slopes[group.index],
-            );
+        let residual = self.groups.update(p, |group, p, work| {
+            let (z, own) = (&self.z[group.rows.clone()], &change[group.rows.clone()]);
             let along =
-                |vector: &[f64]| step * vector.iter().zip(change).map(|(a, b)| a * b).sum::<f64>();
+                |vector: &[f64]| step * vector.iter().zip(own).map(|(a, b)| a * b).sum::<f64>();
+            let slope = self.slopes[group.index];
             let (forward, mirrored) = self.rank_one_weights(slope);
-            let (of_p, of_z) = (
-                forward * along(z),
-                shrink(length(z), group.radius) - mirrored * along(p),
-            );
-            let moved = || {
-                z.iter()
-                    .zip(change)
-                    .map(|(z, change)| z + step * self.sigma * change)
-            };
-            let stretch = (moved().map(|z| z * z).sum::<f64>().sqrt() / group.radius).max(1.0);
-            let mut square = 0.0;
-            for (((p, z), change), moved) in p.iter_mut().zip(z).zip(change).zip(moved()) {
-                *p = of_z * z + step * slope.identity * change - of_p * *p;
-                square += (stretch * *p - moved).powi(2);
+            let (of_p, of_z) = (forward * along(z), mirrored * along(p));
+            self.prox(&group, work);
+            for (((p, prox), z), change) in p.iter_mut().zip(&*work).zip(z).zip(own) {
+                *p = prox - of_z * z + step * slope.identity * change - of_p * *p;
             }
-            project(p, group.radius);
-            if group.radius < SMALLEST_RADIUS {
-                0.0
-            } else {
-                square
-            }
-        };
-        let residual = self.groups.update(p, visit, f64::sqrt);
-        parallel::add_scaled(&mut self.z, step * self.sigma, change);
+            self.moved(&group, step, change, work);
+            let scale = group.penalty.dual_scale(group.member, work);
+            (group.penalty).prox_conjugate(group.member, self.sigma * group.sigma_ratio, work);
+            let square = p
+                .iter()
+                .zip(&*work)
+                .map(|(p, prox)| (scale * (p - prox)).powi(2))
+                .sum();
+            group.penalty.project(group.member, p);
+            square
+        });
+        let factor = step * self.sigma;
+        self.groups.update(&mut self.z, |group, z, _| {
+            let factor = factor * group.sigma_ratio;
+            (z.iter_mut().zip(&change[group.rows])).for_each(|(z, change)| *z += factor * change);
+            0.0
+        });
         residual
     }
 
     /// How far the penalty term of the augmented Lagrangian rises above its tangent over `t δ`.
-    /// With s = z + tσBδ and m = max(1, |s|/α), a group adds
-    /// `(m |P(s) − P(z)|² + (m − 1)(α² − |z|²)₊) / 2σ`, in which nothing cancels.
     pub fn rise_above_tangent(&self, step: f64, change: &[f64]) -> f64 {
-        let [rise] = self.groups.sum(|group| {
-            let (z, change, radius) = (
-                &self.z[group.rows.clone()],
-                &change[group.rows],
-                group.radius,
-            );
-            if radius < SMALLEST_RADIUS {
-                return [0.0];
-            }
-            let moved = || {
-                z.iter()
-                    .zip(change)
-                    .map(|(z, change)| z + step * self.sigma * change)
-            };
-            let size = length(z);
-            let (before, after) = (
-                shrink(size, radius),
-                shrink(moved().map(|s| s * s).sum::<f64>().sqrt(), radius),
-            );
-            let distance: f64 = moved()
-                .zip(z)
-                .map(|(s, z)| (after * s - before * z).powi(2))
-                .sum();
-            [(distance + (1.0 - after) * ((radius - size) * (radius + size)).max(0.0)) / after]
-        });
-        rise / (2.0 * self.sigma)
+        self.groups.sum(|group, moved| {
+            let sigma = self.sigma * group.sigma_ratio;
+            self.moved(&group, step, change, moved);
+            (group.penalty).rise(group.member, sigma, &self.z[group.rows], moved) / sigma
+        })
     }
 }

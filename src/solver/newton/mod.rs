@@ -1,7 +1,7 @@
 //! The primal-dual semismooth Newton method for one step of the augmented Lagrangian method.
 //!
 //! ```text
-//! S δ = b − Ax − BᵀP(z)      x += t δ      p = P(P(z) + t W B δ)      z = y + σBx
+//! S δ = b − Ax − BᵀP(z)      x += t δ      p = P(z) + t W B δ, made feasible      z = y + σ(Bx − offset)
 //! ```
 
 mod direction;
@@ -14,12 +14,11 @@ use linearization::Linearization;
 use safeguard::Safeguard;
 use schur::Schur;
 
-use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::{KrylovTolerance, OuterStep, Status};
-use crate::model::{Certifier, Iterate, Program, Residuals};
+use crate::model::{Admissible, Certifier, Iterate, Program, Residuals, Variable};
 use crate::parallel::{add_scaled, combine, dot, norm};
 use crate::{Result, sparse};
 
@@ -41,16 +40,24 @@ pub enum End {
     Stop(Status),
 }
 
+/// The best iterate so far, and its residuals once it is made admissible.
+pub struct Best {
+    pub iterate: Iterate,
+    pub residuals: Residuals,
+}
+
 pub struct Newton<'a, 'm> {
-    program: &'a Program<'a>,
+    program: &'a Program,
     plan: &'a Plan,
     certifier: &'a mut Certifier<'m>,
-    best: &'a mut Candidate,
+    best: &'a mut Best,
     linearization: Linearization<'a>,
     schur: Schur,
     direction: Direction,
     /// Those of the present iterate.
     residuals: Residuals,
+    /// Their total once it is made admissible.
+    judged: f64,
     rhs: Vec<f64>,
     /// Ax, then Aδ.
     curvature: Vec<f64>,
@@ -61,9 +68,9 @@ pub struct Newton<'a, 'm> {
 impl<'a, 'm> Newton<'a, 'm> {
     /// The first iterate must be `best`'s, which is kept up to date from then on.
     pub fn new(
-        program: &'a Program<'a>,
+        program: &'a Program,
         certifier: &'a mut Certifier<'m>,
-        best: &'a mut Candidate,
+        best: &'a mut Best,
         choice: &SolverChoice,
         plan: &'a Plan,
     ) -> Result<Self> {
@@ -72,10 +79,11 @@ impl<'a, 'm> Newton<'a, 'm> {
         Ok(Self {
             program,
             plan,
-            linearization: Linearization::new(&program.groups, rows, plan.symmetric),
+            linearization: Linearization::new(&program.groups, plan.symmetric),
             direction: Direction::new(choice, &schur.matrix, plan.memory_limit)?,
             schur,
             residuals: best.residuals,
+            judged: best.residuals.total,
             certifier,
             best,
             rhs: vec![0.0; unknowns],
@@ -89,7 +97,7 @@ impl<'a, 'm> Newton<'a, 'm> {
     }
 
     pub fn return_to_best(&mut self, iterate: &mut Iterate) {
-        iterate.assign(&self.best.iterate);
+        iterate.copy_from(&self.best.iterate);
         self.residuals = self.best.residuals;
     }
 
@@ -101,35 +109,37 @@ impl<'a, 'm> Newton<'a, 'm> {
         sigma: f64,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<End> {
-        self.linearization.sigma = sigma;
         sparse::multiply(
             &self.program.differences,
             &iterate.x,
             &mut self.linearization.z,
         );
-        combine(&mut self.linearization.z, multipliers, |bx, y| {
-            y + sigma * bx
-        });
+        self.linearization.begin(multipliers, sigma);
         let steps_before = monitor.newton_steps;
         let end = self.iterate(iterate, monitor)?;
-        let Residuals {
-            u,
-            w,
-            lambda,
-            mu,
-            total,
-        } = self.residuals;
+        let (residuals, total) = (self.residuals, self.residuals.total);
         if total.is_finite() {
+            let model = self.certifier.model;
+            let gap = match model.operator.is_identity() {
+                true => {
+                    self.certifier
+                        .value(&Admissible::new(model, &*iterate))?
+                        .gap
+                }
+                false => None,
+            };
             monitor.outer.push(OuterStep {
                 sigma,
                 newton_steps: monitor.newton_steps - steps_before,
                 krylov_iterations: std::mem::take(&mut self.direction.iterations),
-                res_u: u,
-                res_w: w,
-                res_lambda: lambda,
-                res_mu: mu,
+                res_u: residuals[Variable::U],
+                res_w: residuals[Variable::W],
+                res_lambda: residuals[Variable::Lambda],
+                res_mu: residuals[Variable::Mu],
+                res_data: residuals[Variable::Data],
+                res_bounds: residuals[Variable::Lower] + residuals[Variable::Upper],
                 residual: total,
-                gap: self.certifier.gap(iterate),
+                gap,
                 seconds: monitor.seconds(),
             });
         }
@@ -159,11 +169,9 @@ impl<'a, 'm> Newton<'a, 'm> {
             let Some(dual_residual) = self.advance(iterate, &mut safeguard) else {
                 return Ok(End::Failed);
             };
-            self.certify(iterate, monitor);
-            let converged = self
-                .best
-                .meets(monitor.tolerance)
-                .then_some(Status::Converged);
+            self.certify(iterate, monitor)?;
+            let converged =
+                (self.best.residuals.total <= monitor.tolerance).then_some(Status::Converged);
             if let Some(status) = converged.or_else(|| monitor.poll()) {
                 return Ok(End::Stop(status));
             }
@@ -179,13 +187,15 @@ impl<'a, 'm> Newton<'a, 'm> {
 
     /// S and the right-hand side at this iterate.
     fn assemble(&mut self, iterate: &Iterate) {
-        self.linearization.refresh(&mut self.dual_work);
+        self.linearization.refresh(&iterate.y, &mut self.dual_work);
         self.schur
             .refill(self.program, &self.linearization, &iterate.y);
         sparse::multiply(&self.program.quadratic, &iterate.x, &mut self.curvature);
         combine(&mut self.curvature, &self.program.linear, |ax, b| b - ax);
         sparse::multiply(&self.program.adjoint, &self.dual_work, &mut self.rhs);
-        combine(&mut self.rhs, &self.curvature, |pull, misfit| misfit - pull);
+        combine(&mut self.rhs, &self.curvature, |adjoint, misfit| {
+            misfit - adjoint
+        });
     }
 
     fn krylov_tolerance(&self, rhs_norm: f64, first_norm: f64) -> f64 {
@@ -229,13 +239,22 @@ impl<'a, 'm> Newton<'a, 'm> {
         )
     }
 
-    fn certify(&mut self, iterate: &Iterate, monitor: &mut Monitor<'_, '_>) {
-        self.residuals = self.certifier.residuals(iterate);
-        monitor.record(self.residuals.total);
-        if self.residuals.total < self.best.residuals.total {
-            self.best.iterate.assign(iterate);
-            self.best.residuals = self.residuals;
+    /// The steps follow the residuals of the iterate as it is. What is returned keeps to the bounds,
+    /// and is judged so.
+    fn certify(&mut self, iterate: &Iterate, monitor: &mut Monitor<'_, '_>) -> Result<()> {
+        let model = self.certifier.model;
+        let judged = self.certifier.residuals(&Admissible::new(model, iterate))?;
+        self.residuals = match model.pointwise_terms().is_empty() {
+            true => judged,
+            false => self.certifier.residuals(iterate)?,
+        };
+        self.judged = judged.total;
+        monitor.record(judged.total);
+        if judged.total < self.best.residuals.total {
+            self.best.iterate.copy_from(iterate);
+            self.best.residuals = judged;
         }
+        Ok(())
     }
 
     fn is_solved(&self, dual_residual: f64, entry_residual: f64, tolerance: f64) -> bool {
@@ -245,8 +264,8 @@ impl<'a, 'm> Newton<'a, 'm> {
                 residuals.stationarity() + dual_residual <= delta / self.linearization.sigma
             }
             // Only res(u) + res(w) is left to remove, for which this σ will do.
-            None if residuals.complementarity()
-                <= 0.95 * tolerance * self.certifier.model().data_norm() =>
+            None if residuals.complementarity() * self.judged / residuals.total
+                <= 0.95 * tolerance * self.certifier.model.data_norm() =>
             {
                 false
             }

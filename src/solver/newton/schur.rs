@@ -21,7 +21,7 @@ pub struct Schur {
 }
 
 /// The columns of one row of BᵀWB, with repeats.
-fn coupled<'a>(program: &'a Program<'_>, row: usize) -> impl Iterator<Item = u32> + 'a {
+fn coupled<'a>(program: &'a Program, row: usize) -> impl Iterator<Item = u32> + 'a {
     let mut done = 0;
     sparse::row(&program.adjoint, row)
         .0
@@ -41,7 +41,7 @@ fn coupled<'a>(program: &'a Program<'_>, row: usize) -> impl Iterator<Item = u32
 }
 
 impl Schur {
-    pub fn new(program: &Program<'_>, symmetric: bool) -> Self {
+    pub fn new(program: &Program, symmetric: bool) -> Self {
         let size = program.quadratic.rows();
         let tasks = (size / SMALLEST_SHARE).clamp(1, 4 * rayon::current_num_threads());
         let pattern = |task: usize| {
@@ -84,7 +84,7 @@ impl Schur {
     }
 
     /// Fills in the values for the dual iterate `p`.
-    pub fn refill(&mut self, program: &Program<'_>, linearization: &Linearization<'_>, p: &[f64]) {
+    pub fn refill(&mut self, program: &Program, linearization: &Linearization<'_>, p: &[f64]) {
         let Self {
             matrix,
             band,
@@ -106,7 +106,7 @@ impl Schur {
 }
 
 struct Refill<'a> {
-    program: &'a Program<'a>,
+    program: &'a Program,
     linearization: &'a Linearization<'a>,
     p: &'a [f64],
     starts: &'a [usize],

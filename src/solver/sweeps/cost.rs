@@ -1,36 +1,72 @@
 //! What the sweeps cost, known before they start.
 
 use super::SINGLE_RESIDUAL;
+use super::path::{MetricKind, Path};
 use crate::model::Model;
 
-/// The work of one of the last sweeps before `tolerance`, in nanoseconds of one reference core.
-pub fn work(model: &Model<'_>, tolerance: f64) -> f64 {
-    let single = model.is_plain_denoising() && model.relative_to_spread(tolerance) > 2e-7;
-    let stencil = if single { 4.3 } else { 7.4 };
-    let data_term = if model.is_plain_denoising() {
-        0.0
-    } else {
-        6.0 + model.operator.footprint(model.width).work
-    };
-    200.0 + 15.0 * model.height as f64 + model.samples() as f64 * (stencil + data_term)
+/// Nanoseconds of one reference core. Fitted on planes of 64² to 1024² pixels.
+struct CostModel {
+    /// For each sweep and for each line.
+    sweep: f64,
+    line: f64,
+    /// For each sample of a plane: the stencils in single and in double precision, and a prox.
+    single: f64,
+    double: f64,
+    prox: f64,
+    /// The planes between a lattice and a metric, the inverse, and each multiplier beside λ and μ.
+    transfer: f64,
+    transform: f64,
+    multigrid: f64,
+    dualised: f64,
 }
 
-/// The peak memory of a solve by sweeps: the data, the iterate, the image and the lattice.
-pub fn bytes(model: &Model<'_>, tolerance: f64) -> f64 {
-    let number = if model.relative_to_spread(tolerance) < SINGLE_RESIDUAL {
-        // An anchored lattice is a little larger than one in double precision.
-        10.0
-    } else {
-        4.0
+const COSTS: CostModel = CostModel {
+    sweep: 200.0,
+    line: 15.0,
+    single: 4.3,
+    double: 7.4,
+    prox: 1.5,
+    transfer: 4.0,
+    transform: 12.0,
+    multigrid: 6.0,
+    dualised: 3.0,
+};
+
+/// Anchored single precision reaches this residual, relative to the image's spread.
+const ANCHORED_RESIDUAL: f64 = 2e-7;
+
+/// The work of one of the last sweeps before `tolerance`, in nanoseconds of one reference core.
+pub fn work(model: &Model, path: Path, tolerance: f64) -> f64 {
+    let (domain, relative) = (&model.layout.domain, model.relative_to_spread(tolerance));
+    let single = match path {
+        Path::Plain => relative > ANCHORED_RESIDUAL,
+        _ => !needs_more_than_single(model, path, tolerance),
     };
-    let padded = (model.width.next_multiple_of(16) * model.height) as f64;
-    let lattice = number
-        * padded
-        * (9.0 * model.channels.len() as f64 + if model.has_weight_map() { 3.0 } else { 0.0 });
-    let planes = if model.is_plain_denoising() {
-        0.0
-    } else {
-        model.channels.len() as f64 + 5.0 + 2.0 * model.operator.footprint(model.width).scratch
+    let numbers = (domain.unknowns() + domain.multipliers()) as f64;
+    let stencil = if single { COSTS.single } else { COSTS.double } * numbers / 8.0;
+    let image_step = match path {
+        Path::Plain => 0.0,
+        Path::Proximal => COSTS.prox,
+        Path::Metric(kind) => {
+            let inverse = match kind {
+                MetricKind::Scalar => 0.0,
+                MetricKind::Cosine | MetricKind::Periodic => COSTS.transform,
+                MetricKind::Multigrid => COSTS.multigrid,
+            };
+            let dualised = COSTS.dualised * model.pointwise_terms().len() as f64;
+            COSTS.transfer + inverse + dualised + model.operator.footprint.work
+        }
     };
-    lattice + 80.0 * model.samples() as f64 + 8.0 * planes * model.pixels() as f64
+    COSTS.sweep
+        + COSTS.line * domain.lines() as f64
+        + model.samples() as f64 * (stencil + image_step)
+}
+
+/// Whether the sweeps are expected to move to a second lattice before `tolerance`.
+pub fn needs_more_than_single(model: &Model, path: Path, tolerance: f64) -> bool {
+    let reached = match path {
+        Path::Metric(_) => 10.0 * f64::from(f32::EPSILON),
+        _ => SINGLE_RESIDUAL,
+    };
+    model.relative_to_spread(tolerance) < reached
 }

@@ -2,18 +2,19 @@
 //!
 //! They are the one stencil-coded path; a test holds them equal to the CSR operators.
 
-mod band;
 mod cost;
-mod kernel;
 mod lattice;
+mod metric;
+mod path;
 mod schedule;
+mod steps;
 mod sweeper;
-mod transfer;
 mod trend;
-mod vector;
 
-pub use cost::{bytes, work};
-use lattice::{DEPTH, Precision};
+pub use cost::{needs_more_than_single, work};
+use lattice::Precision;
+use path::DEPTH;
+pub use path::Path;
 use schedule::Schedule;
 use sweeper::Sweeper;
 use trend::Trend;
@@ -23,7 +24,18 @@ use super::handover::Handover;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::{Method, Status};
+use crate::Result;
 use crate::model::{Certifier, Model, Residuals};
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::vars()
+                .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+                .collect()
+        });
+    KNOBS.get(name).copied().unwrap_or(default)
+}
 
 /// Single precision ordinarily reaches this residual, relative to the image's spread, undisturbed.
 const SINGLE_RESIDUAL: f64 = 5e-5;
@@ -32,9 +44,17 @@ const LONGEST_RUN: f64 = 2e8;
 /// The residual is measured each time the sweeps have grown by one part in this many.
 const CHECKS_PER_GROWTH: usize = 16;
 
+/// A certificate this far above the lattice's own residual shows rounding, on the plain path.
+const ROUNDING_MISS: f64 = 1.05;
+/// On the other paths that residual is only an estimate, and this many misses show rounding.
+const MOST_MISSES: usize = 4;
+/// Single precision holds weights and curvatures up to this far from 1, and their squares.
+const SINGLE_RANGE: f64 = 1e8;
+
 /// One run of sweeps.
 pub struct Sweeps<'a> {
-    model: Model<'a>,
+    model: &'a Model,
+    path: Path,
     plan: &'a Plan,
     handover: &'a Handover<'a>,
     schedule: Schedule,
@@ -42,6 +62,9 @@ pub struct Sweeps<'a> {
     precision: Precision,
     /// The age at which that precision began.
     since: usize,
+    /// The last residual of the lattice, and the certified one over it when they last met.
+    estimate: f64,
+    correction: f64,
 }
 
 /// Why the sweeps leave their lattice.
@@ -57,7 +80,7 @@ enum Pause {
 impl<'a> Sweeps<'a> {
     /// `resumed` is the residual of a start that comes from an earlier solve.
     pub fn new(
-        model: Model<'a>,
+        (model, path): (&'a Model, Path),
         plan: &'a Plan,
         handover: &'a Handover<'a>,
         resumed: Option<f64>,
@@ -66,21 +89,26 @@ impl<'a> Sweeps<'a> {
         let age = resumed.map_or(0.0, |residual| {
             model.relative_to_spread(residual).recip().sqrt().min(1e5)
         });
+        let radii =
+            [&model.alpha1, &model.alpha0].map(|ball| ball.mean_radius() / model.contrast());
+        let sizes = [model.tikhonov, model.curvature(), model.curvature().recip()];
         Self {
             model,
+            path,
             plan,
             handover,
-            schedule: match plan.gamma(&model) {
-                Some(gamma) => Schedule::printed(&model, gamma),
-                None => Schedule::tuned(&model, age),
+            schedule: match plan.gamma(model) {
+                Some(gamma) => Schedule::printed(model, path, gamma),
+                None => Schedule::tuned(model, path, age),
             },
-            trend: Trend::new(age as usize, model.height + model.width),
-            precision: if model.suits_single_precision() {
-                Precision::Single
-            } else {
-                Precision::Double
+            trend: Trend::new(age as usize, model.layout.domain.diameter()),
+            precision: match radii.iter().chain(&sizes).all(|&size| size < SINGLE_RANGE) {
+                true => Precision::Single,
+                false => Precision::Double,
             },
             since: 0,
+            estimate: 0.0,
+            correction: 1.0,
         }
     }
 
@@ -90,41 +118,92 @@ impl<'a> Sweeps<'a> {
         mut candidate: Candidate,
         certifier: &mut Certifier<'_>,
         monitor: &mut Monitor<'_, '_>,
-    ) -> (Candidate, Option<Status>) {
+    ) -> Result<(Candidate, Option<Status>)> {
         while self.is_rounded(candidate.residuals.total) {
             self.promote();
         }
-        let mut pause = self.at_limit(monitor.sweeps).unwrap_or(Pause::Certify);
+        let mut pause = self.at_limit(monitor.sweeps);
         loop {
-            let converged = candidate.meets(monitor.tolerance) && self.plan.method != Method::Alm;
+            let meets = candidate.meets(monitor.tolerance);
             match pause {
-                _ if converged => return (candidate, Some(Status::Converged)),
-                Pause::End(status) => return (candidate, Some(status)),
-                Pause::Handover => return (candidate, None),
-                Pause::Certify if candidate.meets(monitor.tolerance) => return (candidate, None),
-                Pause::Certify
-                    if monitor.sweeps == 0 || candidate.meets(1.05 * monitor.tolerance) => {}
-                Pause::Certify | Pause::Promote => self.promote(),
+                _ if meets && self.plan.method != Method::Alm => {
+                    return Ok((candidate, Some(Status::Converged)));
+                }
+                Some(Pause::End(status)) => return Ok((candidate, Some(status))),
+                Some(Pause::Handover) => return Ok((candidate, None)),
+                Some(Pause::Certify) if meets => return Ok((candidate, None)),
+                Some(Pause::Certify | Pause::Promote) => self.promote(),
+                None => {}
             }
-            let mut sweeper = Sweeper::new(self.model, candidate.iterate, self.precision);
-            pause = self.sweep(&mut sweeper, monitor);
-            candidate = Candidate::new(sweeper.finish(), certifier);
+            let place = (self.model, self.path);
+            let sweeper = Sweeper::new(place, candidate.variables, self.precision)?;
+            let reason;
+            (candidate, reason) = self.run_in_one_precision(sweeper, certifier, monitor)?;
+            pause = Some(reason);
             if !candidate.residuals.total.is_finite() {
-                let start = Candidate::new(self.model.first_guess(), certifier);
-                return (start, Some(Status::NumericalFailure));
+                let start = Candidate::new(self.model.first_guess()?, certifier)?;
+                return Ok((start.boxed(), Some(Status::NumericalFailure)));
             }
         }
     }
 
-    fn sweep(&mut self, sweeper: &mut Sweeper<'_>, monitor: &mut Monitor<'_, '_>) -> Pause {
-        let longest = (LONGEST_RUN / work(&self.model, monitor.tolerance)).max(1.0) as usize;
+    fn run_in_one_precision(
+        &mut self,
+        mut sweeper: Sweeper<'_>,
+        certifier: &mut Certifier<'_>,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Result<(Candidate, Pause)> {
+        let mut misses = 0;
+        loop {
+            let pause = self.sweep(&mut sweeper, certifier, monitor)?;
+            let candidate = Candidate::new(sweeper, certifier)?;
+            let miss = candidate.residuals.total / self.estimate;
+            let is_rounding = match self.path {
+                Path::Plain => miss > ROUNDING_MISS,
+                _ => misses == MOST_MISSES,
+            };
+            let goes_on = matches!(pause, Pause::Certify) && !candidate.meets(monitor.tolerance);
+            if !goes_on || is_rounding || !miss.is_finite() {
+                self.correction = 1.0;
+                return Ok((candidate.map(Sweeper::finish), pause));
+            }
+            (self.correction, misses) = (miss, misses + 1);
+            sweeper = candidate.variables.into_base();
+        }
+    }
+
+    fn sweep(
+        &mut self,
+        sweeper: &mut Sweeper<'_>,
+        certifier: &mut Certifier<'_>,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Result<Pause> {
+        let longest =
+            (LONGEST_RUN / work(self.model, self.path, monitor.tolerance)).max(1.0) as usize;
         let limit = self.plan.max_sweeps.min(self.handover.limit());
+        sweeper.refresh(certifier)?;
         loop {
             let count = (monitor.sweeps / CHECKS_PER_GROWTH).clamp(1, longest);
             let count = count.next_multiple_of(DEPTH).min(limit - monitor.sweeps);
-            let residuals = sweeper.advance(&mut self.schedule, count);
+            let mut residuals = sweeper.advance(&mut self.schedule, count, certifier)?;
+            self.estimate = residuals.total;
+            residuals.total *= self.correction;
             monitor.sweeps += count;
             monitor.record(residuals.total);
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "{} {:?} {:.2e} st {:.2e} co {:.2e} {:.2?} sigma {:.2e}",
+                    monitor.sweeps,
+                    self.precision,
+                    residuals.total,
+                    residuals.stationarity(),
+                    residuals.complementarity(),
+                    crate::model::Variable::ALL
+                        .map(|v| residuals[v]
+                            / (residuals.stationarity() + residuals.complementarity())),
+                    self.schedule.clone().next(true).dual[0]
+                );
+            }
             self.trend.record(monitor.sweeps, residuals.total);
             let before_newton = self.handover.is_expected(self.trend.age(), residuals.total);
             self.schedule.balance(&residuals, before_newton);
@@ -133,7 +212,7 @@ impl<'a> Sweeps<'a> {
                 .map(Pause::End)
                 .or(self.at_limit(monitor.sweeps));
             if let Some(pause) = stop.or_else(|| self.judge(&residuals, monitor.tolerance)) {
-                return pause;
+                return Ok(pause);
             }
         }
     }
@@ -170,7 +249,7 @@ impl<'a> Sweeps<'a> {
     fn promote(&mut self) {
         self.since = self.trend.age();
         self.precision = match self.precision {
-            Precision::Single if self.model.is_plain_denoising() => Precision::Anchored,
+            Precision::Single if self.path == Path::Plain => Precision::Anchored,
             _ => Precision::Double,
         };
     }
@@ -182,7 +261,7 @@ impl<'a> Sweeps<'a> {
             Precision::Single => self.schedule.rounding_gain(),
             // Only the rounding of y is left.
             Precision::Anchored => {
-                0.1 + 4.0 * (alpha1.mean() + alpha0.mean()) / self.model.contrast()
+                0.1 + 4.0 * (alpha1.mean_radius() + alpha0.mean_radius()) / self.model.contrast()
             }
             Precision::Double => return false,
         };

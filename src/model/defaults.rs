@@ -1,0 +1,35 @@
+//! The defaults that depend on the problem. `docs/restoration.md` gives the error that each leaves.
+
+use super::Model;
+use super::observation::Task;
+use super::term::loss::AnyLoss;
+
+impl Task {
+    /// ν over ‖K‖², so that scaling K and f together changes nothing.
+    pub(super) fn relative_nu(self) -> f64 {
+        match self {
+            Self::Denoise => 0.0,
+            Self::Deblur | Self::Restore => 1e-4,
+            Self::Inpaint => 3e-3,
+            Self::Zoom => 1e-2,
+        }
+    }
+
+    /// A large offset inflates ‖f‖, to which the residual is relative; the tolerance makes up for it.
+    pub fn default_tolerance(self, model: &Model) -> f64 {
+        let base = match (self, model.data.loss) {
+            (Self::Denoise, AnyLoss::Absolute) => 1e-3,
+            (Self::Denoise, _) => 1e-4,
+            (Self::Zoom, _) | (_, AnyLoss::Absolute) => 1e-5,
+            (Self::Deblur | Self::Inpaint | Self::Restore, _) => 1e-6,
+        };
+        // res(u) falls like ‖K‖² and ‖f‖ only like ‖K‖, so a small K would pass unsolved.
+        let base = base * (2.0 * model.operator.norm_squared.sqrt()).min(1.0);
+        let share = 3.0 * model.data_spread() / model.data_norm();
+        if share < 1.0 {
+            base * share.max(1e-6)
+        } else {
+            base
+        }
+    }
+}
