@@ -118,6 +118,18 @@ impl<'a> Linearization<'a> {
         residual
     }
 
+    /// ‖p − P(z)‖ over the groups of one row.
+    pub fn pointwise_defect(&self, p: &[f64]) -> f64 {
+        let square = self.groups.sum(|group, prox| {
+            if group.penalty.couples() {
+                return 0.0;
+            }
+            self.prox(&group, prox);
+            (p[group.rows.start] - prox[0]).powi(2)
+        });
+        square.sqrt()
+    }
+
     /// How far the penalty term of the augmented Lagrangian rises above its tangent over `t δ`.
     pub fn rise_above_tangent(&self, step: f64, change: &[f64]) -> f64 {
         self.groups.sum(|group, moved| {

@@ -175,7 +175,7 @@ impl<'a, 'm> Newton<'a, 'm> {
             if let Some(status) = converged.or_else(|| monitor.poll()) {
                 return Ok(End::Stop(status));
             }
-            if self.is_solved(dual_residual, entry_residual, monitor.tolerance) {
+            if self.is_solved(iterate, (dual_residual, entry_residual), monitor.tolerance) {
                 return Ok(End::Solved);
             }
             if count > 1 && norm(&self.direction.increment) <= ROUNDING * norm(&iterate.x) {
@@ -257,7 +257,12 @@ impl<'a, 'm> Newton<'a, 'm> {
         Ok(())
     }
 
-    fn is_solved(&self, dual_residual: f64, entry_residual: f64, tolerance: f64) -> bool {
+    fn is_solved(
+        &self,
+        iterate: &Iterate,
+        (dual_residual, entry_residual): (f64, f64),
+        tolerance: f64,
+    ) -> bool {
         let residuals = &self.residuals;
         match self.plan.delta {
             Some(delta) => {
@@ -276,7 +281,15 @@ impl<'a, 'm> Newton<'a, 'm> {
                 } else {
                     0.01
                 };
-                residuals.stationarity() <= share * residuals.complementarity()
+                // A row that steps across its kink keeps its old p, and no trace of that is in res(u).
+                let hidden = match self.certifier.model.pointwise_terms() {
+                    [] => 0.0,
+                    _ => {
+                        super::sweeps::knob("HID", 1.0)
+                            * self.linearization.pointwise_defect(&iterate.y)
+                    }
+                };
+                residuals.stationarity() + hidden <= share * residuals.complementarity()
             }
         }
     }

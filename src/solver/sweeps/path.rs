@@ -47,7 +47,9 @@ impl Path {
             _ if printed => MetricKind::Scalar,
             Some(blur) if blur.border == Border::Free => MetricKind::Periodic,
             Some(_) => MetricKind::Cosine,
-            None if operator.footprint.is_block_diagonal => MetricKind::Scalar,
+            None if operator.footprint.is_block_diagonal != (super::knob("FLIP", 0.0) > 0.0) => {
+                MetricKind::Scalar
+            }
             None => MetricKind::Cosine,
         })
     }
@@ -59,6 +61,7 @@ impl Path {
         match (self, layout.domain.dimensions()) {
             (Self::Metric(_), _) => 1,
             (_, 2) => DEPTH,
+            _ if super::knob("DEPTH", 0.0) > 0.0 => super::knob("DEPTH", 0.0) as usize,
             _ => 1 << (in_flight.min(slices / SLABS_FOR_EACH_COPY).clamp(1, DEPTH)).ilog2(),
         }
     }
@@ -72,7 +75,7 @@ fn has_wide_hole(channel: &Channel, domain: &Domain) -> bool {
         *domain,
         weights.iter().map(|&c| c > 0.0).collect::<Vec<_>>(),
     );
-    for _ in 0..HOLE_LEVEL {
+    for _ in 0..super::knob("HOLE", HOLE_LEVEL as f64) as usize {
         let mut blocks = vec![false; domain.halved().pixels()];
         (domain.parents().zip(seen)).for_each(|(block, seen)| blocks[block] |= seen);
         (domain, seen) = (domain.halved(), blocks);

@@ -130,7 +130,7 @@ impl Schedule {
         let bound = 0.5 * (trace + (trace * trace - 4.0 * determinant).sqrt());
         let (tau, gamma, rule) = match rule {
             Rule::Accelerated(Balance { gamma, .. }) => {
-                (1.0 / (gamma * (age + FIRST_AGE)), gamma, rule)
+                (1.0 / (gamma * (age + knob("AGE", FIRST_AGE))), gamma, rule)
             }
             _ => {
                 let curvature = model.operator.norm_squared;
@@ -205,7 +205,7 @@ impl Schedule {
         let behind = residuals.stationarity() / (lag * residuals.complementarity());
         self.gamma = if behind > 1.0 { 0.0 } else { gamma };
         if behind > 2.0 {
-            self.tau = (1.1 * self.tau).min(1.0 / (gamma * FIRST_AGE));
+            self.tau = (1.1 * self.tau).min(1.0 / (gamma * knob("AGE", FIRST_AGE)));
         }
     }
 
