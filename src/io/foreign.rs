@@ -1,44 +1,25 @@
 //! Formats that are known and not read, each with a way out.
 
 use super::reason::Parsed;
+use super::signature::Signature;
 
 pub(super) const RAW: &str = "develop it into a 16-bit TIFF, for example with darktable";
 const BIO_FORMATS: &str = "export it as OME-TIFF, for example with Bio-Formats' bfconvert";
+const DICOM: &str = "convert the series to NIfTI, for example with dcm2niix";
+const AS_NIFTI: &str = "convert it to NIfTI, for example with 3D Slicer or SimpleITK";
+const ONE_FILE: &str = "save it as one .nii, for example with nibabel";
 const AS_ARRAY: &str = "save the array with numpy.save or as OME-TIFF";
 const AS_PICTURE: &str = "convert it to PNG or TIFF";
 
 /// The offset and bytes of a mark, the format's name, and the way out.
-const FORMATS: [(usize, &[u8], &str, &str); 21] = [
-    (
-        128,
-        b"DICM",
-        "DICOM",
-        "convert the series to NIfTI, for example with dcm2niix",
-    ),
-    (
-        0,
-        b"NRRD000",
-        "NRRD",
-        "convert it to NIfTI, for example with 3D Slicer or SimpleITK",
-    ),
-    (
-        0,
-        b"ObjectType",
-        "MetaImage",
-        "convert it to NIfTI, for example with 3D Slicer or SimpleITK",
-    ),
-    (
-        344,
-        b"ni1\0",
-        "NIfTI in two files",
-        "save it as one .nii, for example with nibabel",
-    ),
-    (
-        4,
-        b"ni2\0",
-        "NIfTI in two files",
-        "save it as one .nii, for example with nibabel",
-    ),
+type Mark = (usize, &'static [u8], &'static str, &'static str);
+
+const FORMATS: [Mark; 20] = [
+    (128, b"DICM", "DICOM", DICOM),
+    (0, b"NRRD000", "NRRD", AS_NIFTI),
+    (0, b"ObjectType", "MetaImage", AS_NIFTI),
+    (344, b"ni1\0", "NIfTI in two files", ONE_FILE),
+    (4, b"ni2\0", "NIfTI in two files", ONE_FILE),
     (0, b"\x89HDF\r\n\x1A\n", "HDF5", AS_ARRAY),
     (0, b"ZISRAWFILE", "Zeiss CZI", BIO_FORMATS),
     (0, b"\xDA\xCE\xBE\x0A", "Nikon ND2", BIO_FORMATS),
@@ -54,7 +35,6 @@ const FORMATS: [(usize, &[u8], &str, &str); 21] = [
         "convert it to a TIFF of floats",
     ),
     (4, b"ftypcrx", "Canon camera raw", RAW),
-    (0, b"II*\0\x10\0\0\0CR", "Canon camera raw", RAW),
     (0, b"IIRO", "Olympus camera raw", RAW),
     (0, b"IIRS", "Olympus camera raw", RAW),
     (0, b"IIU\0", "Panasonic camera raw", RAW),
@@ -62,13 +42,25 @@ const FORMATS: [(usize, &[u8], &str, &str); 21] = [
     (0, b"FOVb", "Sigma camera raw", RAW),
 ];
 
+/// The same for those that may start as a TIFF does. Their marks are long, since the samples of a
+/// true TIFF may lie at these offsets.
+const LIKE_TIFF: [Mark; 2] = [
+    (128, b"DICM\x02\0", "DICOM", DICOM),
+    (0, b"II*\0\x10\0\0\0CR", "Canon camera raw", RAW),
+];
+
 pub(super) fn refuse(head: &[u8]) -> Parsed<()> {
+    let marks: &[Mark] = match Signature::of(head) {
+        None => &FORMATS,
+        Some(Signature::Tiff) => &LIKE_TIFF,
+        Some(_) => &[],
+    };
     let is_marked = |offset: usize, mark| {
         head.get(offset..)
             .is_some_and(|rest| rest.starts_with(mark))
     };
     let is_zarr = head.starts_with(b"{") && head.windows(11).any(|word| word == b"zarr_format");
-    let known = FORMATS
+    let known = marks
         .iter()
         .find(|(offset, mark, ..)| is_marked(*offset, mark));
     match known

@@ -104,6 +104,8 @@ fn other_formats_and_kinds_of_samples_by_name() {
     ] {
         assert_not_opened([&vec![0; offset], mark].concat(), name);
     }
+    let preamble = [&b"II*\0"[..], &[0; 124]].concat();
+    assert_not_opened([&preamble[..], b"DICM\x02\0"].concat(), "DICOM");
     let negative = Page::new(1, 1, 1, 8, &[0]).with(50706, &[1, 4, 0, 0]);
     assert_not_opened(negative.file(), "camera raw");
     assert_not_opened(patched("scaled.nii", 70, &[32]), "complex");

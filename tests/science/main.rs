@@ -11,6 +11,7 @@ pub mod file_samples;
 
 mod commands;
 mod conversions;
+mod finds;
 mod fixtures;
 mod geometry;
 mod limits;

@@ -106,7 +106,7 @@ def main():
             with tempfile.TemporaryDirectory() as folder:
                 try:
                     check(executable, source, Path(folder))
-                except (AssertionError, KeyError) as error:
+                except (AssertionError, KeyError, ValueError) as error:
                     failures += 1
                     print(f"FAILED {source.name}, {check.__name__}: {error!r:.900}")
                 else:
