@@ -1,6 +1,7 @@
 //! Every Krylov method, preconditioner and direct solver, against residuals and dense solutions
 //! that are computed here.
 
+mod back_ends;
 mod sample_systems;
 
 use proptest::prelude::*;
@@ -14,7 +15,7 @@ use tgvsolve::{LinearSolver, Problem};
 const KRYLOV: [&str; 3] = ["bicgstab", "cg", "gmres"];
 const DIRECT: [&str; 3] = ["direct", "direct:factor=faer", "direct:factor=faer-amd"];
 /// Each preconditioner with its defaults, then with options that take other paths.
-const PRECONDITIONERS: [(&str, &[&str]); 8] = [
+const PRECONDITIONERS: [(&str, &[&str]); 9] = [
     ("none", &[""]),
     ("jacobi", &[""]),
     ("blockjacobi", &["", "block=7"]),
@@ -28,6 +29,7 @@ const PRECONDITIONERS: [(&str, &[&str]); 8] = [
             "shift=0.1,ordering=amd",
         ],
     ),
+    ("ilu2", &["", "keep=2,drop=8,compensation=0.5,block=1"]),
     ("ilut", &["", "drop=0.01,fill=5,ordering=amd"]),
     ("schwarz", &["", "tile=4,overlap=1", "tile=5,overlap=0"]),
     ("dissection", &[""]),
@@ -358,8 +360,9 @@ fn the_condition_estimate_matches_dense_eigenvalues() {
 
 /// Mostly words of the grammar, so that many specs parse, and now and then any text.
 fn any_spec() -> impl Strategy<Value = String> {
-    let head = "direct|(none|jacobi|blockjacobi|ssor|ilut?|schwarz|dissection)-(bicgstab|cg|gmres)";
-    let key = "level|shift|block|ordering|precision|drop|fill|omega|tile|overlap|restricted|restart|maxiter|factor";
+    let head =
+        "direct|(none|jacobi|blockjacobi|ssor|ilu[t2]?|schwarz|dissection)-(bicgstab|cg|gmres)";
+    let key = "level|keep|compensation|shift|block|ordering|precision|drop|fill|omega|tile|overlap|restricted|restart|maxiter|factor";
     let value =
         "[0-3]|64|10000|1000000000|0\\.[0-9]|1e-?[0-9]{1,3}|-1|NaN|inf|amd|rcm|true|double|faer|";
     let pattern = |text: String| proptest::string::string_regex(&text).unwrap();

@@ -7,8 +7,15 @@ use tgvsolve::{MatrixForm, Result};
 use crate::chart::{Axis, Panel, Series};
 use crate::subject::{Subject, cold, table};
 
-const SIGMAS: [f64; 5] = [64.0, 1024.0, 16384.0, 65536.0, 262144.0];
-const SOLVERS: [&str; 4] = ["ilu-bicgstab", "schwarz-cg", "dissection-cg", "direct"];
+const SIGMAS: [f64; 6] = [64.0, 1024.0, 16384.0, 262144.0, 4194304.0, 67108864.0];
+/// The first two run at every size, the others only at the smallest.
+const SOLVERS: [&str; 5] = [
+    "ilu2-cg",
+    "dissection-cg:maxiter=30",
+    "direct",
+    "ilu-bicgstab:maxiter=200",
+    "schwarz-cg:maxiter=200",
+];
 
 /// The first run touches fresh memory and searches for a shift, so there are at least two.
 pub fn measure(system: &System, spec: &str, runs: usize) -> Result<Row> {
@@ -62,60 +69,59 @@ pub fn factorizations(subject: &Subject) -> Result<()> {
 }
 
 pub fn preconditioners(subject: &Subject) -> Result<()> {
-    table(
-        "Iterations, seconds of set-up and solve, and MB, to 1e-4",
-        &[&["pixels", "σ"][..], &SOLVERS, &["ILU / dissection"]].concat(),
-    );
     let mut panels = Vec::new();
-    for side in [128, 256, 512] {
-        let mut rows: Vec<Vec<Row>> = Vec::new();
-        for (system, sigma) in subject
-            .systems(side, cold("dissection-cg")?, &SIGMAS)?
-            .iter()
-            .zip(SIGMAS)
-        {
-            let own: Vec<Row> = SOLVERS
-                .iter()
-                .map(|spec| measure(system, spec, 2))
-                .collect::<Result<_>>()?;
-            let cell = |row: &Row| match row.status {
-                LinearStatus::Converged => format!(
-                    "{}, {:.2} s, {} MB",
-                    row.iterations,
-                    total(row),
-                    row.factor_bytes / 1_000_000
-                ),
-                status => status.to_string(),
-            };
-            let cells: Vec<String> = own.iter().map(cell).collect();
-            println!(
-                "| {side}² | {sigma} | {} | {:.1} |",
-                cells.join(" | "),
-                total(&own[0]) / total(&own[2])
-            );
+    for (side, solvers) in [
+        (256, &SOLVERS[..]),
+        (512, &SOLVERS[..2]),
+        (1024, &SOLVERS[..2]),
+    ] {
+        let systems = subject.systems(side, cold("ilu2-cg")?, &SIGMAS)?;
+        table(
+            &format!(
+                "{side}² pixels: iterations to 1e-4, seconds of set-up and solve, bytes a pixel"
+            ),
+            &[&["σ"], solvers, &["dissection / ilu2"]].concat(),
+        );
+        let mut rows = Vec::new();
+        for (system, sigma) in systems.iter().zip(SIGMAS) {
+            let own = solvers.iter().map(|spec| measure(system, spec, 2));
+            let own = own.collect::<Result<Vec<Row>>>()?;
+            let cells: Vec<String> = own.iter().map(|row| cell(row, side * side)).collect();
+            let ratio = total(&own[1]) / total(&own[0]);
+            println!("| {sigma} | {} | {ratio:.1} |", cells.join(" | "));
             rows.push(own);
         }
-        let panel = |quantity: &str, value: fn(&Row) -> f64| {
-            let series = |(index, &name): (usize, &&str)| Series {
-                name: name.into(),
-                points: SIGMAS
-                    .into_iter()
-                    .zip(rows.iter().map(|own| value(&own[index])))
-                    .collect(),
-            };
-            Panel {
-                title: format!("{side}² pixels"),
-                x: Axis::log("σ"),
-                y: Axis::log(quantity),
-                series: SOLVERS.iter().enumerate().map(series).collect(),
-            }
-        };
-        if side > 128 {
-            panels.extend([
-                panel("iterations", |row| row.iterations as f64),
-                panel("seconds of set-up and solve", total),
-            ]);
+        if side != 512 {
+            panels.push(panel(side, &rows, "iterations", |row| {
+                row.iterations as f64
+            }));
+            panels.push(panel(side, &rows, "seconds of set-up and solve", total));
         }
     }
     subject.plot("preconditioners.svg", &panels)
+}
+
+fn cell(row: &Row, pixels: usize) -> String {
+    let bytes = row.factor_bytes / pixels as u64;
+    match row.status {
+        LinearStatus::Converged => format!("{}, {:.2} s, {bytes} B", row.iterations, total(row)),
+        status => format!("{status}, {:.2} s", total(row)),
+    }
+}
+
+/// One series for each solver, with the σ at which it converged.
+fn panel(side: usize, rows: &[Vec<Row>], quantity: &str, value: fn(&Row) -> f64) -> Panel {
+    let series = |(index, first): (usize, &Row)| Series {
+        name: first.solver.split(':').take(1).collect(),
+        points: (rows.iter().map(|own| &own[index]))
+            .filter(|row| row.status == LinearStatus::Converged)
+            .filter_map(|row| Some((row.sigma?, value(row))))
+            .collect(),
+    };
+    Panel {
+        title: format!("{side}² pixels"),
+        x: Axis::log("σ"),
+        y: Axis::log(quantity),
+        series: rows[0].iter().enumerate().map(series).collect(),
+    }
 }

@@ -13,7 +13,7 @@ const VALUE_BYTES: u64 = 23;
 
 /// Writes systems as `LABEL_000001.mtx` and `LABEL_000001_b.mtx`, numbered in the order written.
 ///
-/// Every value reads back exactly. The comments record σ, the step, the grid and the ordering.
+/// Every value reads back exactly. The comments record σ, the step, the mass, the grid and the ordering.
 ///
 /// ```
 /// use tgvsolve::lab::{Dump, System, find_systems};
@@ -91,7 +91,7 @@ impl Dump {
     /// If the disk refuses, or the system holds NaN or infinity.
     pub fn write(&mut self, system: &NewtonSystem<'_>) -> Result<PathBuf> {
         let path = self.next_path();
-        let comments = Origin::of(system).comments(&self.label, system.matrix.grid());
+        let comments = Origin::of(system).comments(&self.label, system.matrix);
         // The vector goes first: a matrix that a kill left alone would be read with b = A·1.
         write_vector(rhs_path(&path), system.rhs, &comments)?;
         write_matrix(&path, system.matrix.view(), &comments).inspect_err(|_| {

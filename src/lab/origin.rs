@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::NewtonSystem;
-use crate::linear::Grid;
+use crate::linear::{Grid, Matrix};
 
 /// Only comments after this key are read: anyone's file may say `grid: 5-point stencil`.
 const MARKER: &str = "tgvsolve-system";
@@ -11,6 +11,21 @@ const VERSION: &str = "1";
 const PLANE_ORDERING: &str =
     "pixels in row-major order; in a pixel, channel by channel; in a channel, u, w_x, w_y";
 const VOLUME_ORDERING: &str = "voxels slice by slice, in row-major order; in a voxel, channel by channel; in a channel, u, w_x, w_y, w_z";
+/// The mass of a Newton system whose comments give none.
+const DENOISING_MASS: f64 = 1.0;
+
+/// What the comments say of the matrix itself.
+pub(super) struct Structure {
+    grid: Option<Grid>,
+    mass: Option<f64>,
+}
+
+impl Structure {
+    pub fn apply(self, matrix: Matrix) -> crate::Result<Matrix> {
+        let matrix = self.grid.into_iter().try_fold(matrix, Matrix::with_grid)?;
+        self.mass.into_iter().try_fold(matrix, Matrix::with_mass)
+    }
+}
 
 /// What is known of a system beside its numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,7 +59,8 @@ impl Origin {
     }
 
     /// One `key: value` a line, in ASCII whatever `source` holds.
-    pub(super) fn comments(&self, source: &str, grid: Option<Grid>) -> Vec<String> {
+    pub(super) fn comments(&self, source: &str, matrix: &Matrix) -> Vec<String> {
+        let grid = matrix.grid();
         let count = |value: Option<usize>| value.map(|value| value.to_string());
         // A volume has a key of its own, which a reader of planes passes over.
         let plane = grid.filter(|grid| !grid.is_volume());
@@ -53,6 +69,7 @@ impl Origin {
             (MARKER, Some(VERSION.to_owned())),
             ("source", Some(source.escape_default().to_string())),
             ("sigma", self.sigma.map(|sigma| format!("{sigma:?}"))),
+            ("mass", matrix.mass().map(|mass| format!("{mass:?}"))),
             ("solve", count(self.solve)),
             ("outer", count(self.outer)),
             ("step", count(self.step)),
@@ -66,26 +83,28 @@ impl Origin {
     }
 
     /// Unknown keys are passed over, so that later releases can add some within this version.
-    pub(super) fn parse(comments: &[String]) -> Result<(Self, Option<Grid>), String> {
+    pub(super) fn parse(comments: &[String]) -> Result<(Self, Structure), String> {
         let pairs = comments
             .iter()
             .filter_map(|comment| comment.split_once(':'))
             .map(|(key, value)| (key.trim(), value.trim()))
             .skip_while(|pair| pair.0 != MARKER);
-        let (mut origin, mut grid) = (Self::default(), None);
+        let (mut origin, mut grid, mut mass) = (Self::default(), None, None);
         for (key, value) in pairs {
             let wrong =
                 |wanted: &str| format!("the comment `{key}` is {value:?}; it must be {wanted}");
             let count = || value.parse().map(Some).map_err(|_| wrong("a whole number"));
+            let positive = || {
+                let number = f64::from_str(value).ok();
+                let number = number.filter(|number| number.is_finite() && *number > 0.0);
+                number.map(Some).ok_or_else(|| wrong("a positive number"))
+            };
             match key {
                 MARKER if value != VERSION => {
                     return Err(wrong("1, the format version that this release reads"));
                 }
-                "sigma" => {
-                    let sigma = f64::from_str(value).ok();
-                    let sigma = sigma.filter(|sigma| sigma.is_finite() && *sigma > 0.0);
-                    origin.sigma = Some(sigma.ok_or_else(|| wrong("a positive number"))?);
-                }
+                "sigma" => origin.sigma = positive()?,
+                "mass" => mass = positive()?,
                 "solve" => origin.solve = count()?,
                 "outer" => origin.outer = count()?,
                 "step" => origin.step = count()?,
@@ -104,7 +123,8 @@ impl Origin {
                 _ => {}
             }
         }
-        Ok((origin, grid))
+        let mass = mass.or(origin.sigma.map(|_| DENOISING_MASS));
+        Ok((origin, Structure { grid, mass }))
     }
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::System;
 use crate::LinearSolver;
-use crate::linear::LinearStatus;
+use crate::linear::{LinearStatus, Statistics};
 
 /// What one solver did on one system. A stage that did not run counts 0 seconds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,5 +89,12 @@ impl Row {
             note: None,
             history: vec![residual],
         }
+    }
+
+    pub(super) fn describe_factors(&mut self, statistics: Statistics) {
+        self.factor_bytes = statistics.bytes as u64;
+        self.fill = statistics.entries as f64 / self.entries as f64;
+        self.shift = statistics.shift;
+        self.note = statistics.note.map(str::to_owned);
     }
 }

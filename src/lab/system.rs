@@ -56,7 +56,7 @@ impl System {
     /// Reads a square Matrix Market matrix `NAME.mtx`, and its right-hand side `NAME_b.mtx`.
     /// Without that file, b = A·1. The system's name is `path`.
     ///
-    /// The comments of a [`Dump`](super::Dump) give the [`Origin`] and the matrix's grid.
+    /// The comments of a [`Dump`](super::Dump) give the [`Origin`] and the matrix's grid and mass.
     ///
     /// # Errors
     ///
@@ -75,11 +75,11 @@ impl System {
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (origin, grid) = Origin::parse(&read_comments(path)?).map_err(blame(path))?;
-        let mut matrix = Matrix::new(read_matrix(path)?.view()).map_err(blame(path))?;
-        if let Some(grid) = grid {
-            matrix = matrix.with_grid(grid).map_err(blame(path))?;
-        }
+        let (origin, structure) = Origin::parse(&read_comments(path)?).map_err(blame(path))?;
+        let matrix = Matrix::new(read_matrix(path)?.view());
+        let matrix = matrix
+            .and_then(|matrix| structure.apply(matrix))
+            .map_err(blame(path))?;
         let rhs_path = rhs_path(path);
         // A link to nowhere counts as a file: b = A·1 must not stand in for a lost right-hand side.
         let rhs_given = rhs_path.symlink_metadata().is_ok();

@@ -6,11 +6,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Row, System};
-use crate::linear::{Backend, LinearStatus, condition_number};
-use crate::{Error, LinearSolver, Result, Settings, memory};
-
-/// The solution, the driver's two vectors and BiCGSTAB's five.
-const WORK_VECTORS: f64 = 8.0;
+use crate::linear::{Attempt, Backend, Halt, Interrupt, LinearStatus, Memory};
+use crate::{Error, LinearSolver, Result, Settings};
 
 /// How solvers are run and measured.
 ///
@@ -67,7 +64,7 @@ impl Lab {
         Self { condition, ..self }
     }
 
-    /// Stops a row's iterations this long after its start. A factorization runs to its end.
+    /// Stops a row this long after its start.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
         self
@@ -85,7 +82,8 @@ impl Lab {
         self
     }
 
-    /// Asks `stop` after each iteration; `true` ends the row as [`LinearStatus::Stopped`].
+    /// Asks `stop` after each iteration and now and then in a factorization; `true` ends the row as
+    /// [`LinearStatus::Stopped`].
     pub fn stop_when(mut self, stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         self.stop = Arc::new(stop);
         self
@@ -123,12 +121,26 @@ impl Lab {
         self.resources.install(|| {
             let mut row = Row::refused(system, solver, self.tolerance);
             let mut x = vec![0.0; row.unknowns];
-            if let Err(error) = self.measure(system, solver, &mut row, &mut x) {
-                row.status = match error {
-                    Error::InvalidSetting(_) | Error::Memory { .. } => LinearStatus::Refused,
-                    _ => LinearStatus::SetupFailed,
-                };
-                row.note = Some(error.to_string());
+            let started = Instant::now();
+            let is_late = || {
+                self.time_limit
+                    .is_some_and(|limit| started.elapsed() >= limit)
+            };
+            let must_stop = || is_late() || (self.stop)();
+            match self.measure(system, solver, &mut row, &mut x, &must_stop) {
+                Ok(()) => {}
+                Err(Halt::Interrupted) => row.status = LinearStatus::Stopped,
+                Err(Halt::Pivot | Halt::TooCostly) => row.status = LinearStatus::SetupFailed,
+                Err(Halt::Error(error)) => {
+                    row.status = match error {
+                        Error::InvalidSetting(_) | Error::Memory { .. } => LinearStatus::Refused,
+                        _ => LinearStatus::SetupFailed,
+                    };
+                    row.note = Some(error.to_string());
+                }
+            }
+            if row.status == LinearStatus::Stopped && is_late() {
+                row.note = Some("the time limit ended the solve".into());
             }
             Ok((row, x))
         })
@@ -140,30 +152,32 @@ impl Lab {
         solver: &LinearSolver,
         row: &mut Row,
         x: &mut [f64],
-    ) -> Result<()> {
-        let (matrix, memory_limit) = (system.matrix(), self.resources.memory_limit());
-        let vectors = WORK_VECTORS * size_of_val(x) as f64;
-        memory::require(vectors, memory_limit, "use a smaller system")?;
-        let started = Instant::now();
-        let is_late = || {
-            self.time_limit
-                .is_some_and(|limit| started.elapsed() >= limit)
-        };
-        let poll = || match is_late() || (self.stop)() {
+        must_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Attempt {
+        let matrix = system.matrix();
+        let memory = Memory::new(self.resources.memory_limit()).beside(size_of_val(x) as f64);
+        let poll = || match must_stop() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         };
 
-        let mut backend = Backend::new(solver, matrix, memory_limit)?;
-        let analysed = backend.preconditioner().set_up(matrix);
+        let started = Instant::now();
+        let mut backend = Backend::new(solver, matrix, memory)?;
+        let interrupt = Interrupt::new(must_stop);
+        let limits = backend.limits().until(&interrupt);
+        let analysed = backend.analyse(matrix, limits);
         row.analysis_seconds = started.elapsed().as_secs_f64();
         analysed?;
 
         for run in 0..self.repeat {
             let least = |before: f64, now: f64| if run == 0 { now } else { before.min(now) };
-            let (refreshed, seconds) = timed(|| backend.preconditioner().refresh(matrix));
+            let (factored, seconds) = timed(|| backend.factor(matrix, limits));
+            if run > 0 && matches!(factored, Err(Halt::Interrupted)) {
+                return Ok(());
+            }
             row.setup_seconds = least(row.setup_seconds, seconds);
-            refreshed?;
+            factored?;
+            row.describe_factors(backend.statistics());
 
             row.history.truncate(1);
             // Only the first run may be cut short: a later one would spoil a finished row.
@@ -185,16 +199,8 @@ impl Lab {
             }
         }
 
-        let statistics = backend.preconditioner().statistics();
-        row.factor_bytes = statistics.bytes as u64;
-        row.fill = statistics.entries as f64 / row.entries as f64;
-        row.shift = statistics.shift;
-        row.note = statistics.note.map(str::to_owned);
-        if row.status == LinearStatus::Stopped && is_late() {
-            row.note = Some("the time limit ended the solve".into());
-        }
         if self.condition && poll().is_continue() {
-            let estimate = condition_number(matrix, backend.preconditioner(), &mut |_| poll());
+            let estimate = backend.condition(matrix, &mut |_| poll());
             row.condition = estimate.map(|estimate| estimate.ratio);
             row.condition_settled = estimate.is_some_and(|estimate| estimate.settled);
         }

@@ -1,7 +1,9 @@
 //! A [`LinearSolver`] at work on a sequence of matrices with one pattern.
 
-use super::krylov::{Driver, Observer, Run};
-use super::{LinearSolver, LinearStatus, Matrix, Outcome, Preconditioner};
+use super::inverse::Inverse;
+use super::krylov::{Condition, Driver, Observer, Run, condition_number};
+use super::limits::{Attempt, Limits, Memory};
+use super::{LinearSolver, LinearStatus, Matrix, Outcome, Statistics};
 use crate::parallel::norm;
 use crate::{Error, Result};
 
@@ -9,42 +11,56 @@ use crate::{Error, Result};
 const SINGULAR_RESIDUAL: f64 = 1e-4;
 
 pub struct Backend {
+    solver: LinearSolver,
     driver: Driver,
-    preconditioner: Box<dyn Preconditioner>,
-    max_iterations: usize,
-    direct: bool,
+    preconditioner: Box<dyn Inverse>,
+    /// What the work vectors leave for the preconditioner.
+    memory: Memory,
     analysed: bool,
 }
 
 impl Backend {
     /// Allocates the work vectors, unless the solver does not suit `matrix`.
-    pub fn new(solver: &LinearSolver, matrix: &Matrix, memory_limit: u64) -> Result<Self> {
+    pub fn new(solver: &LinearSolver, matrix: &Matrix, memory: Memory) -> Result<Self> {
         solver.check_symmetry(matrix.is_symmetric())?;
-        let preconditioner = solver.preconditioner(memory_limit);
+        let preconditioner = solver.kind.build();
         if solver.needs_symmetry() && !preconditioner.is_symmetric() {
             return Err(Error::InvalidSetting(format!(
                 "{solver}: cg needs a symmetric preconditioner, and this one does not declare that it is; use bicgstab or gmres"
             )));
         }
+        let vectors = solver.krylov.bytes(matrix.size() as f64);
+        memory.require(vectors, "use a shorter restart, or a smaller system")?;
         Ok(Self {
-            driver: Driver::new(solver.method(matrix.size(), memory_limit)?, matrix.size()),
+            driver: Driver::new(solver.krylov.build(matrix.size()), matrix.size()),
             preconditioner,
-            max_iterations: solver.max_iterations(),
-            direct: solver.is_direct(),
+            memory: memory.beside(vectors),
+            solver: solver.clone(),
             analysed: false,
         })
     }
 
-    /// Brings the preconditioner up to date with the matrix's values.
-    pub fn prepare(&mut self, matrix: &Matrix) -> Result<()> {
-        if !self.analysed {
-            self.preconditioner.set_up(matrix)?;
-            self.analysed = true;
-        }
-        self.preconditioner.refresh(matrix)
+    /// The limits on memory alone, to which a caller adds its own.
+    pub fn limits<'a>(&self) -> Limits<'a> {
+        Limits::new(self.memory)
     }
 
-    /// Solves to a relative residual of `tolerance`, after [`prepare`](Self::prepare).
+    /// The work that depends only on the pattern, unless it is done.
+    pub fn analyse(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        if !self.analysed {
+            self.preconditioner.analyse(matrix, limits)?;
+            self.analysed = true;
+        }
+        Ok(())
+    }
+
+    /// Brings the preconditioner up to date with the matrix's values.
+    pub fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        self.analyse(matrix, limits)?;
+        self.preconditioner.factor(matrix, limits)
+    }
+
+    /// Solves to a relative residual of `tolerance`, after [`factor`](Self::factor).
     pub fn solve(
         &mut self,
         matrix: &Matrix,
@@ -58,25 +74,60 @@ impl Backend {
             preconditioner: self.preconditioner.as_mut(),
             observer,
             tolerance,
-            max_iterations: self.max_iterations,
+            max_iterations: self.solver.max_iterations(),
             rhs_norm: norm(rhs),
             iterations: 0,
         };
         let mut outcome = self.driver.solve(&mut run, rhs, x);
-        if self.direct && outcome.residual > tolerance.max(SINGULAR_RESIDUAL) {
+        if self.solver.is_direct() && outcome.residual > tolerance.max(SINGULAR_RESIDUAL) {
             outcome.status = LinearStatus::Singular;
         }
         outcome
     }
 
-    /// Makes the preconditioner stronger from the next `prepare` on, and says how.
+    /// The work of the last factorization where it depends on the values, else 0. Like all work, it
+    /// is counted in nanoseconds of one reference core.
+    pub fn factor_work(&self) -> f64 {
+        self.preconditioner.work()
+    }
+
+    /// The work of one iteration with the present factors.
+    pub fn iteration_work(&self, matrix: &Matrix) -> f64 {
+        let (entries, unknowns) = (matrix.entry_count() as f64, matrix.size() as f64);
+        (self.solver.krylov).iteration_work(unknowns, entries, self.statistics().bytes as f64)
+    }
+
+    /// Lets the preconditioner learn from a solve whose iterations took this work.
+    pub fn adapt(&mut self, iteration_work: f64) {
+        self.preconditioner.adapt(iteration_work);
+    }
+
+    /// The preconditioner that ran last, as in a spec.
+    pub fn describe(&self) -> String {
+        let name = self.solver.preconditioner();
+        match self.preconditioner.options() {
+            Some(options) => format!("{name}:{options}"),
+            None => name.to_owned(),
+        }
+    }
+
+    pub fn solver(&self) -> &LinearSolver {
+        &self.solver
+    }
+
+    /// Makes the preconditioner stronger from the next `factor` on, and says how.
     pub fn strengthen(&mut self) -> Option<String> {
-        let remedy = self.preconditioner.strengthen()?;
+        let remedy = self.preconditioner.strengthen(self.limits())?;
         self.analysed = false;
         Some(remedy)
     }
 
-    pub fn preconditioner(&mut self) -> &mut dyn Preconditioner {
-        self.preconditioner.as_mut()
+    pub fn statistics(&self) -> Statistics {
+        self.preconditioner.statistics()
+    }
+
+    /// The condition number of the preconditioned matrix, where both are symmetric and definite.
+    pub fn condition(&mut self, matrix: &Matrix, observer: Observer<'_>) -> Option<Condition> {
+        condition_number(matrix, self.preconditioner.as_mut(), observer)
     }
 }

@@ -10,6 +10,7 @@ pub struct Matrix {
     csr: Csr,
     symmetric: bool,
     grid: Option<Grid>,
+    mass: Option<f64>,
 }
 
 impl Matrix {
@@ -45,12 +46,25 @@ impl Matrix {
         Ok(self)
     }
 
+    /// Adds the mass: the size of the part of the matrix that is left on its smoothest vectors, such
+    /// as m in m·I + a stiffness matrix. `ilu2` drops only what is small against it.
+    pub fn with_mass(mut self, mass: f64) -> Result<Self> {
+        if !(mass > 0.0 && mass.is_finite()) {
+            return Err(Error::InvalidInput(format!(
+                "the mass is {mass:?}; it must be a positive number"
+            )));
+        }
+        self.mass = Some(mass);
+        Ok(self)
+    }
+
     /// Wraps a matrix whose pattern is already complete.
     pub(crate) fn assembled(csr: Csr, symmetric: bool, grid: Option<Grid>) -> Self {
         Self {
             csr,
             symmetric,
             grid,
+            mass: None,
         }
     }
 
@@ -102,6 +116,11 @@ impl Matrix {
         self.grid
     }
 
+    /// The [mass](Self::with_mass), where it is known. That of a Newton system is the size of A.
+    pub fn mass(&self) -> Option<f64> {
+        self.mass
+    }
+
     /// The grid, or else all unknowns in one line.
     pub(crate) fn grid_or_line(&self) -> Grid {
         self.grid.unwrap_or(Grid::new(self.size(), 1, 1))
@@ -112,18 +131,33 @@ impl Matrix {
         self.grid_or_line().block()
     }
 
+    /// Refuses blocks that do not divide the rows.
+    pub(crate) fn check_block(&self, preconditioner: &str, block: usize) -> Result<()> {
+        if self.size().is_multiple_of(block) {
+            return Ok(());
+        }
+        Err(Error::InvalidSetting(format!(
+            "{preconditioner}: {} rows do not divide into blocks of {block}; use block=1",
+            self.size()
+        )))
+    }
+
+    /// An entry of the pattern. Rows are short, and a scan lets the processor run ahead of its loads.
+    #[inline(always)]
+    pub(crate) fn entry(&self, row: usize, column: usize) -> f64 {
+        let mut entries = sparse::entries(&self.csr, row);
+        entries
+            .find(|entry| entry.0 == column)
+            .map_or(0.0, |entry| entry.1)
+    }
+
     pub(crate) fn csr(&self) -> &Csr {
         &self.csr
     }
 
-    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
-        self.csr.data_mut()
-    }
-
-    /// Lends the row starts, the columns and the values for refilling.
-    pub(crate) fn refill(&mut self, mut fill: impl FnMut(&[usize], &[u32], &mut [f64])) {
-        self.csr
-            .modify(|starts, columns, values| fill(starts, columns, values));
+    /// The row starts and the columns, and the values for refilling.
+    pub(crate) fn parts_mut(&mut self) -> (&[usize], &[u32], &mut [f64]) {
+        self.csr.view_mut().into_raw_storage()
     }
 
     pub(crate) fn multiply(&self, x: &[f64], out: &mut [f64]) {

@@ -5,20 +5,26 @@
 //! nothing of TGV.
 
 mod backend;
+mod block;
 mod cost;
 mod direct;
 mod graph;
 mod grid;
+mod inverse;
 mod krylov;
+mod limits;
 mod matrix;
 mod precond;
+mod preconditioner;
+mod shift;
 mod spec;
 
 pub(crate) use backend::Backend;
 pub(crate) use cost::SystemSize;
 pub use grid::Grid;
 pub use krylov::LinearStatus;
-pub(crate) use krylov::{Outcome, condition_number};
+pub(crate) use krylov::Outcome;
+pub(crate) use limits::{Attempt, Halt, Interrupt, Memory};
 pub use matrix::Matrix;
-pub use precond::{Preconditioner, Statistics};
+pub use preconditioner::{Preconditioner, Statistics};
 pub use spec::LinearSolver;

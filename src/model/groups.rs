@@ -16,6 +16,8 @@ pub struct Group<'a> {
     pub penalty: &'a dyn Penalty,
     /// Its σ over that of the regularizer.
     pub sigma_ratio: f64,
+    /// Its term's groups in each pixel, if the rows are the same stencil at every pixel.
+    pub per_pixel: Option<usize>,
 }
 
 /// The groups of one term. They have one size and consecutive rows.
@@ -25,6 +27,7 @@ struct Family {
     size: usize,
     penalty: Arc<dyn Penalty>,
     sigma_ratio: f64,
+    per_pixel: Option<usize>,
 }
 
 pub struct Groups(Vec<Family>);
@@ -43,6 +46,7 @@ impl Family {
             rows: start..start + self.size,
             penalty: &*self.penalty,
             sigma_ratio: self.sigma_ratio,
+            per_pixel: self.per_pixel,
         }
     }
 }
@@ -53,10 +57,12 @@ impl Groups {
         for term in &model.terms {
             let per_pixel = layout.channels * term.multiplier.components(&layout.domain);
             let (first, pixels) = (groups.rows(), layout.domain_of(term.multiplier).pixels());
+            let size = if term.penalty.couples() { per_pixel } else { 1 };
             groups.0.push(Family {
                 first_group: groups.len(),
                 rows: first..first + per_pixel * pixels,
-                size: if term.penalty.couples() { per_pixel } else { 1 },
+                size,
+                per_pixel: matches!(term.rows, Rows::Stencil(_)).then_some(per_pixel / size),
                 penalty: term.penalty.clone(),
                 // So that σKᵀK is as large as the σBᵀB of the other terms.
                 sigma_ratio: match term.rows {
@@ -74,6 +80,11 @@ impl Groups {
 
     pub fn rows(&self) -> usize {
         self.0.last().map_or(0, |family| family.rows.end)
+    }
+
+    /// Whether the rows of every term are a stencil.
+    pub fn are_stencils(&self) -> bool {
+        self.0.iter().all(|family| family.per_pixel.is_some())
     }
 
     /// The group with this number.

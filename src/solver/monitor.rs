@@ -65,6 +65,10 @@ pub struct Monitor<'m, 'a> {
     pub history: Vec<Checkpoint>,
     pub outer: Vec<OuterStep>,
     pub remedies: Vec<String>,
+    /// What factored the last Newton system, and the size of the largest factor.
+    pub linear_solver: Option<String>,
+    pub preconditioner: Option<String>,
+    pub factor_bytes: Option<u64>,
 }
 
 impl<'m, 'a> Monitor<'m, 'a> {
@@ -80,6 +84,9 @@ impl<'m, 'a> Monitor<'m, 'a> {
             history,
             outer,
             remedies,
+            linear_solver: None,
+            preconditioner: None,
+            factor_bytes: None,
         }
     }
 

@@ -68,8 +68,13 @@ pub struct Report {
     pub seconds: f64,
     /// What ran last: [`Method::Alg2`] or [`Method::Alm`].
     pub method: Method,
-    /// The solver of the Newton systems, if there were any.
+    /// The solver of the Newton systems, if there were any: as it was named, or the last one chosen.
     pub linear_solver: Option<String>,
+    /// What factored the last of them: `direct`, or a preconditioner's name. That of `ilu2` is
+    /// followed by its thresholds, as in `ilu2:keep=0.4,drop=2,compensation=0.1`.
+    pub preconditioner: Option<String>,
+    /// The size of the largest factor.
+    pub factor_bytes: Option<u64>,
     /// First-order sweeps.
     pub sweeps: usize,
     /// Newton steps, over all σ.

@@ -104,7 +104,10 @@ impl<'a> Strategy<'a> {
             objective: value.objective,
             seconds: monitor.seconds(),
             method: choice.map_or(Method::Alg2, |_| Method::Alm),
-            linear_solver: choice.map(|choice| choice.solver.to_string()),
+            linear_solver: (monitor.linear_solver.take())
+                .or(choice.map(|choice| choice.solver.to_string())),
+            preconditioner: monitor.preconditioner.take(),
+            factor_bytes: monitor.factor_bytes,
             sweeps: monitor.sweeps,
             newton_steps: monitor.newton_steps,
             outer: take(&mut monitor.outer),

@@ -4,69 +4,19 @@
 //! of Fᵀ is a second side. F = L Rᵀ with equal diagonals then treats both alike, and R = L is
 //! Cholesky. No rows are exchanged, which is safe while the symmetric part is positive definite.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef};
 
+use super::layout::Layout;
+use super::product::Product;
 use super::real::Real;
-use super::tree::Run;
+use super::tree::Segment;
+use crate::linear::limits::{Attempt, Halt, Limits};
 use crate::parallel::vectorized;
 
 /// Columns that are eliminated one by one, below which a matrix product does not pay.
 const NARROW: usize = 8;
-
-/// The layout of the sides of a column-major block, stored one after the other.
-#[derive(Clone, Copy)]
-pub struct Layout {
-    pub rows: usize,
-    pub columns: usize,
-    pub sides: usize,
-    stride: usize,
-}
-
-impl Layout {
-    pub fn new<T>(rows: usize, columns: usize, sides: usize) -> Self {
-        // An odd number of cache lines, so that columns start aligned and spread over cache sets.
-        let line = 64 / size_of::<T>();
-        Self {
-            rows,
-            columns,
-            sides,
-            stride: rows.next_multiple_of(line) | line,
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.sides * self.columns * self.stride
-    }
-
-    pub fn index(&self, side: usize, row: usize, column: usize) -> usize {
-        (side * self.columns + column) * self.stride + row
-    }
-
-    /// The side that multiplies `side` in an update.
-    fn other(&self, side: usize) -> usize {
-        self.sides - 1 - side
-    }
-
-    fn view<'a, T>(&self, block: &'a [T]) -> MatRef<'a, T> {
-        MatRef::from_column_major_slice_with_stride(
-            block,
-            self.rows,
-            self.sides * self.columns,
-            self.stride,
-        )
-    }
-
-    fn view_mut<'a, T>(&self, block: &'a mut [T]) -> MatMut<'a, T> {
-        let all = MatMut::from_column_major_slice_mut(
-            &mut block[..self.len()],
-            self.stride,
-            self.sides * self.columns,
-        );
-        all.subrows_mut(0, self.rows)
-    }
-}
+/// A block of this many columns is worth skipping the upper triangle of its top.
+const WIDE: usize = 64;
 
 /// Adds to `target`, whose first row and column are row `origin` of the front, those columns of a
 /// child's update that fall in it.
@@ -74,22 +24,22 @@ pub fn extend_add<T: Real>(
     (target, layout): (&mut [T], Layout),
     origin: usize,
     (update, child): (&[T], Layout),
-    runs: &[Run],
+    segments: &[Segment],
 ) {
     vectorized(
         #[inline(always)]
         || {
-            for (index, run) in runs.iter().enumerate() {
-                if !(origin..origin + layout.columns).contains(&run.parent) {
+            for (index, segment) in segments.iter().enumerate() {
+                if !(origin..origin + layout.columns).contains(&segment.parent) {
                     continue;
                 }
                 for (side, offset) in
-                    (0..layout.sides).flat_map(|side| (0..run.length).map(move |k| (side, k)))
+                    (0..layout.sides).flat_map(|side| (0..segment.length).map(move |k| (side, k)))
                 {
-                    let from = &update[child.index(side, 0, run.child + offset)..];
-                    let to = &mut target[layout.index(side, 0, run.parent + offset - origin)..];
+                    let from = &update[child.index(side, 0, segment.child + offset)..];
+                    let to = &mut target[layout.index(side, 0, segment.parent + offset - origin)..];
                     let mut skip = offset;
-                    for rows in &runs[index..] {
+                    for rows in &segments[index..] {
                         let from = &from[rows.child..][skip..rows.length];
                         let to = &mut to[rows.parent - origin..][skip..rows.length];
                         to.iter_mut().zip(from).for_each(|(to, &from)| *to += from);
@@ -101,22 +51,22 @@ pub fn extend_add<T: Real>(
     );
 }
 
-/// Factors columns `first..end` of the panel in place; `None` if a pivot is not positive.
+/// Factors columns `first..end` of the panel in place.
 pub fn factor_panel<T: Real>(
     panel: &mut [T],
     layout: Layout,
     first: usize,
     end: usize,
-    par: Par,
-) -> Option<()> {
+    limits: Limits<'_>,
+) -> Attempt {
     if end - first <= NARROW {
         return vectorized(
             #[inline(always)]
-            || factor_narrow(panel, layout, first, end),
+            || factor_narrow(panel, layout, first, end).ok_or(Halt::Pivot),
         );
     }
     let middle = first + ((end - first) / 2).next_multiple_of(NARROW);
-    factor_panel(panel, layout, first, middle, par)?;
+    factor_panel(panel, layout, first, middle, limits)?;
     let (done, pending) = (middle - first, end - middle);
     let below = layout
         .view_mut(panel)
@@ -126,56 +76,37 @@ pub fn factor_panel<T: Real>(
         .subcols_mut(first, done + pending)
         .split_at_col_mut(done);
     if layout.sides == 1 {
-        subtract_products(l_pending, l.as_ref(), l.as_ref(), par);
+        subtract_products(l_pending, l.as_ref(), l.as_ref(), limits)?;
     } else {
         let (r, r_pending) = tail
             .subcols_mut(first, done + pending)
             .split_at_col_mut(done);
-        subtract_products(l_pending, l.as_ref(), r.as_ref(), par);
-        subtract_products(r_pending, r.as_ref(), l.as_ref(), par);
+        subtract_products(l_pending, l.as_ref(), r.as_ref(), limits)?;
+        subtract_products(r_pending, r.as_ref(), l.as_ref(), limits)?;
     }
-    factor_panel(panel, layout, middle, end, par)
+    factor_panel(panel, layout, middle, end, limits)
 }
 
 /// `target −= left · rightᵀ`, with as many rows of `right` as `target` has columns.
 fn subtract_products<T: Real>(
-    mut target: MatMut<'_, T>,
-    left: MatRef<'_, T>,
-    right: MatRef<'_, T>,
-    par: Par,
-) {
-    let columns = target.ncols();
-    let right = right.subrows(0, columns).transpose();
-    if columns < 64 {
-        return matmul(target, Accum::Add, left, right, T::round(-1.0), Par::Seq);
-    }
-    // A wide block is worth skipping the upper triangle of its top.
-    let (top, bottom) = target.as_mut().split_at_row_mut(columns);
-    let (left_top, left_bottom) = left.split_at_row(columns);
-    lower_product(top, Accum::Add, left_top, right, par);
-    matmul(bottom, Accum::Add, left_bottom, right, T::round(-1.0), par);
-}
-
-/// The lower triangle of `−left · right`, added to `target` or replacing it.
-fn lower_product<T: Real>(
     target: MatMut<'_, T>,
-    accumulate: Accum,
     left: MatRef<'_, T>,
     right: MatRef<'_, T>,
-    par: Par,
-) {
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(
-        target,
-        lower,
-        accumulate,
-        left,
-        full,
-        right,
-        full,
-        T::round(-1.0),
-        par,
-    );
+    limits: Limits<'_>,
+) -> Attempt {
+    let columns = target.ncols();
+    let right = right.subrows(0, columns);
+    let product = Product {
+        accumulate: Accum::Add,
+        limits,
+    };
+    if columns < WIDE {
+        return product.whole(target, left, right);
+    }
+    let (top, bottom) = target.split_at_row_mut(columns);
+    let (left_top, left_bottom) = left.split_at_row(columns);
+    product.lower(top, left_top, right)?;
+    product.whole(bottom, left_bottom, right)
 }
 
 #[inline(always)]
@@ -218,8 +149,8 @@ fn factor_narrow<T: Real>(panel: &mut [T], layout: Layout, first: usize, end: us
 pub fn schur_update<T: Real>(
     (update, layout): (&mut [T], Layout),
     (panel, source): (&[T], Layout),
-    par: Par,
-) {
+    limits: Limits<'_>,
+) -> Attempt {
     let pivots = source.columns;
     let factor = |side: usize| {
         source
@@ -233,13 +164,12 @@ pub fn schur_update<T: Real>(
         if pivots == 0 {
             target.fill(T::default());
         } else {
-            lower_product(
-                target,
-                Accum::Replace,
-                factor(side),
-                factor(layout.other(side)).transpose(),
-                par,
-            );
+            let product = Product {
+                accumulate: Accum::Replace,
+                limits,
+            };
+            product.lower(target, factor(side), factor(layout.other(side)))?;
         }
     }
+    Ok(())
 }

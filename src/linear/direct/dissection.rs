@@ -3,15 +3,16 @@
 //! A separator is read from the matrix, not assumed: it holds the unknowns before the cut that
 //! couple with one beyond it. So a wide kernel widens it in `u` alone, and any pattern is safe.
 
-use rayon::prelude::*;
-
 use crate::linear::Matrix;
+use crate::linear::limits::{Attempt, Limits};
 use crate::{parallel, sparse};
 
 /// A region of at most this many unknowns is factored as one dense block.
 const LEAF_SIZE: usize = 44;
 /// Smaller regions are not worth a task.
 const PARALLEL_SIZE: usize = 8192;
+/// The nanoseconds that one level of cuts takes for each unknown.
+const SPLIT_WORK: usize = 20;
 /// Uneven cuts save flops; this least share of either side bounds the tree's depth.
 const SMALLEST_SHARE: f64 = 0.1;
 /// Where each side gets threads of its own, the larger one sets the time. Such even cuts fill
@@ -28,7 +29,7 @@ pub struct Region {
     pub children: Vec<Region>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Unknown {
     index: u32,
     /// Its coordinate on each axis.
@@ -43,21 +44,17 @@ fn locate(matrix: &Matrix) -> Vec<Unknown> {
         .map(|unknown| grid.place(unknown))
         .map(|[x, y, z]| [x, y, z, x + y + z].map(|coordinate| coordinate as u32))
         .collect();
-    let locate = |unknown: usize| {
-        let at = coordinates[unknown];
-        let reach = sparse::row(matrix.csr(), unknown)
-            .0
-            .iter()
-            .fold(at, |reach, &column| {
-                std::array::from_fn(|axis| reach[axis].max(coordinates[column as usize][axis]))
-            });
-        Unknown {
-            index: unknown as u32,
-            at,
-            reach,
-        }
-    };
-    (0..matrix.size()).into_par_iter().map(locate).collect()
+    let mut unknowns = vec![Unknown::default(); matrix.size()];
+    parallel::for_each_unit(&mut unknowns, 1, |index, unknown| {
+        let at = coordinates[index];
+        let columns = sparse::row(matrix.csr(), index).0;
+        let reach = columns.iter().fold(at, |reach, &column| {
+            std::array::from_fn(|axis| reach[axis].max(coordinates[column as usize][axis]))
+        });
+        let index = index as u32;
+        unknown[0] = Unknown { index, at, reach };
+    });
+    unknowns
 }
 
 /// Whether straight cuts separate this matrix well. They do not where an operator couples distant
@@ -77,11 +74,12 @@ pub fn suits(matrix: &Matrix) -> bool {
     separator * separator <= 4 * thickness * matrix.entry_count()
 }
 
-pub fn dissect(matrix: &Matrix) -> Region {
-    split(locate(matrix), rayon::current_num_threads())
+pub fn dissect(matrix: &Matrix, limits: Limits<'_>) -> Attempt<Region> {
+    split(locate(matrix), rayon::current_num_threads(), limits)
 }
 
-fn split(unknowns: Vec<Unknown>, threads: usize) -> Region {
+fn split(unknowns: Vec<Unknown>, threads: usize, limits: Limits<'_>) -> Attempt<Region> {
+    limits.spend(SPLIT_WORK * unknowns.len())?;
     let cut = if unknowns.len() > LEAF_SIZE {
         let shared = threads > 1 && unknowns.len() > PARALLEL_SIZE;
         let even = shared
@@ -92,10 +90,10 @@ fn split(unknowns: Vec<Unknown>, threads: usize) -> Region {
         None
     };
     let Some((axis, cut)) = cut else {
-        return Region {
+        return Ok(Region {
             pivots: unknowns.iter().map(|unknown| unknown.index).collect(),
             children: Vec::new(),
-        };
+        });
     };
     let size = unknowns.len();
     let (mut before, mut beyond) = (Vec::with_capacity(size / 2), Vec::with_capacity(size / 2));
@@ -109,16 +107,16 @@ fn split(unknowns: Vec<Unknown>, threads: usize) -> Region {
     }
     let children = if size > PARALLEL_SIZE {
         parallel::join(
-            || split(before, threads.div_ceil(2)),
-            || split(beyond, threads.div_ceil(2)),
+            || split(before, threads.div_ceil(2), limits),
+            || split(beyond, threads.div_ceil(2), limits),
         )
     } else {
-        (split(before, 1), split(beyond, 1))
+        (split(before, 1, limits), split(beyond, 1, limits))
     };
-    Region {
+    Ok(Region {
         pivots,
-        children: Vec::from(<[Region; 2]>::from(children)),
-    }
+        children: vec![children.0?, children.1?],
+    })
 }
 
 /// The axis and coordinate with the least ratio separator / (before · beyond), among the cuts

@@ -6,7 +6,9 @@
 
 mod dense;
 mod dissection;
+mod layout;
 mod multifrontal;
+mod product;
 mod real;
 mod sources;
 mod sparse_cholesky;
@@ -19,8 +21,10 @@ use sparse_cholesky::SparseCholesky;
 use sparse_lu::SparseLu;
 use tree::Tree;
 
-use super::{Matrix, Preconditioner, Statistics};
-use crate::{Error, Result};
+use super::inverse::Inverse;
+use super::limits::{Attempt, Halt, Limits};
+use super::{Matrix, Statistics};
+use crate::Error;
 
 /// Which code factors the matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,101 +41,98 @@ pub enum Factorizer {
 
 pub struct Direct {
     factorizer: Factorizer,
-    memory_limit: u64,
-    factors: Box<dyn Preconditioner>,
-    /// Whether `factors` exchanges rows, so that nothing could do better.
-    pivots: bool,
+    /// What to do if the factors would not fit.
+    advice: &'static str,
+    factors: Option<Factors>,
     note: Option<&'static str>,
 }
 
+enum Factors {
+    Double(Multifrontal<f64>),
+    Single(Multifrontal<f32>),
+    Cholesky(SparseCholesky),
+    Lu(SparseLu),
+}
+
 impl Direct {
-    pub fn new(factorizer: Factorizer, memory_limit: u64) -> Self {
-        let factors = Box::new(super::precond::Identity);
+    pub fn new(factorizer: Factorizer, advice: &'static str) -> Self {
         Self {
             factorizer,
-            memory_limit,
-            factors,
-            pivots: false,
+            advice,
+            factors: None,
             note: None,
         }
     }
 
-    fn analyse_by_faer(
-        &self,
-        matrix: &Matrix,
-        order: Option<Vec<u32>>,
-    ) -> Result<Box<dyn Preconditioner>> {
-        Ok(if matrix.is_symmetric() {
-            Box::new(SparseCholesky::new(matrix, order, self.memory_limit)?)
-        } else {
-            Box::new(SparseLu::new(matrix)?)
+    fn allocate(&self, matrix: &Matrix, limits: Limits<'_>) -> Attempt<Factors> {
+        let (advice, on_grid) = (self.advice, matrix.grid().is_some());
+        Ok(match self.factorizer {
+            Factorizer::Compact => Factors::Single(Multifrontal::new(matrix, limits, advice)?),
+            Factorizer::Auto if on_grid && dissection::suits(matrix) => {
+                Factors::Double(Multifrontal::new(matrix, limits, advice)?)
+            }
+            _ if !matrix.is_symmetric() => Factors::Lu(SparseLu::new(matrix, limits, advice)?),
+            factorizer => {
+                let dissected = on_grid && factorizer == Factorizer::Faer;
+                let tree = dissected.then(|| Tree::new(matrix, limits)).transpose()?;
+                let order = tree.map(|tree| tree.order);
+                Factors::Cholesky(SparseCholesky::new(matrix, order, limits, advice)?)
+            }
         })
-    }
-
-    /// The factors, and whether they are faer's.
-    fn analyse(&self, matrix: &Matrix) -> Result<(Box<dyn Preconditioner>, bool)> {
-        let limit = self.memory_limit;
-        let order = match (self.factorizer, matrix.grid()) {
-            (Factorizer::Compact, _) => {
-                return Ok((
-                    Box::new(Multifrontal::<f32>::new(matrix, Tree::new(matrix), limit)?),
-                    false,
-                ));
-            }
-            (Factorizer::Auto, Some(_)) if dissection::suits(matrix) => {
-                return Ok((
-                    Box::new(Multifrontal::<f64>::new(matrix, Tree::new(matrix), limit)?),
-                    false,
-                ));
-            }
-            (Factorizer::Faer, Some(_)) if matrix.is_symmetric() => Some(Tree::new(matrix).order),
-            _ => None,
-        };
-        Ok((self.analyse_by_faer(matrix, order)?, true))
     }
 }
 
-impl Preconditioner for Direct {
-    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+impl Inverse for Direct {
+    fn analyse(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         // The old factors go first, so that both never hold memory at once.
-        self.factors = Box::new(super::precond::Identity);
-        let (factors, by_faer) = self.analyse(matrix)?;
-        (self.factors, self.pivots) = (factors, by_faer && !matrix.is_symmetric());
+        self.factors = None;
+        self.factors = Some(self.allocate(matrix, limits)?);
         Ok(())
     }
 
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
-        match self.factors.refresh(matrix) {
-            Err(Error::Factorization(_))
-                if !self.pivots && self.factorizer != Factorizer::Compact =>
-            {
-                self.note =
-                    Some("the matrix is not positive definite: factored by LU with row exchanges");
-                (self.factors, self.pivots) = (Box::new(SparseLu::new(matrix)?), true);
-                self.factors.refresh(matrix)
-            }
-            result => result,
+    fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        let end = match self.factors.as_mut().ok_or(Halt::Pivot)? {
+            Factors::Single(factors) => return factors.factor(matrix, limits),
+            Factors::Lu(factors) => return factors.factor(matrix, limits),
+            Factors::Double(factors) => factors.factor(matrix, limits),
+            Factors::Cholesky(factors) => factors.factor(matrix, limits),
+        };
+        if !matches!(end, Err(Halt::Error(Error::Factorization(_)))) {
+            return end;
         }
+        self.note = Some("the matrix is not positive definite: factored by LU with row exchanges");
+        self.factors = None;
+        self.factors = Some(Factors::Lu(SparseLu::new(matrix, limits, self.advice)?));
+        self.factor(matrix, limits)
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
-        self.factors.apply(residual, out);
-    }
-
-    fn is_symmetric(&self) -> bool {
-        true
-    }
-
-    fn statistics(&self) -> Statistics {
-        Statistics {
-            note: self.note,
-            ..self.factors.statistics()
+        match &mut self.factors {
+            Some(Factors::Double(factors)) => factors.solve(residual, out),
+            Some(Factors::Single(factors)) => factors.solve(residual, out),
+            Some(Factors::Cholesky(factors)) => factors.solve(residual, out),
+            Some(Factors::Lu(factors)) => factors.solve(residual, out),
+            None => {}
         }
     }
 
-    fn strengthen(&mut self) -> Option<String> {
+    fn statistics(&self) -> Statistics {
+        let statistics = match &self.factors {
+            Some(Factors::Double(factors)) => factors.statistics(),
+            Some(Factors::Single(factors)) => factors.statistics(),
+            Some(Factors::Cholesky(factors)) => factors.statistics(),
+            Some(Factors::Lu(factors)) => factors.statistics(),
+            None => Statistics::default(),
+        };
+        Statistics {
+            note: self.note,
+            ..statistics
+        }
+    }
+
+    fn strengthen(&mut self, limits: Limits<'_>) -> Option<String> {
         // Double precision takes about four times the memory of the 16-bit factors.
-        let fits = 4 * self.statistics().bytes as u64 <= self.memory_limit;
+        let fits = limits.memory.fits(4.0 * self.statistics().bytes as f64);
         (self.factorizer == Factorizer::Compact && fits).then(|| {
             self.factorizer = Factorizer::Auto;
             "more precision: the dissection's factors in double precision".to_owned()

@@ -1,14 +1,15 @@
 //! The numeric multifrontal factorization (I. S. Duff and J. K. Reid, 1983) and its solves.
 
-use super::dense::{self, Layout};
+use super::dense;
+use super::layout::Layout;
 use super::real::Real;
 use super::sources::Sources;
 use super::trapezoid::Trapezoid;
-use super::tree::{Front, Run, Tree};
-use crate::linear::precond::Shift;
-use crate::linear::{Matrix, Preconditioner, Statistics};
-use crate::{Error, Result, memory, parallel};
-use faer::Par;
+use super::tree::{Front, Segment, Tree};
+use crate::linear::limits::{Attempt, Limits};
+use crate::linear::shift::Shift;
+use crate::linear::{Matrix, Statistics};
+use crate::{Error, parallel};
 
 /// A subtree with fewer factor entries stays on one thread.
 const PARALLEL_ENTRIES: usize = 200_000;
@@ -30,7 +31,8 @@ struct Node<T: Real> {
     /// The front's first columns, and the rest of it, which goes to the parent.
     panel: Layout,
     update: Layout,
-    runs_in_parent: Vec<Run>,
+    /// Where the update's rows lie in the parent's front.
+    segments: Vec<Segment>,
     sources: Sources,
     /// The scratch that the subtree needs, its own update included.
     scratch: usize,
@@ -68,19 +70,24 @@ impl End {
 }
 
 impl<T: Real> Multifrontal<T> {
-    pub fn new(matrix: &Matrix, tree: Tree, memory_limit: u64) -> Result<Self> {
+    pub fn new(matrix: &Matrix, limits: Limits<'_>, advice: &str) -> Attempt<Self> {
+        let tree = Tree::new(matrix, limits)?;
         let sides = if matrix.is_symmetric() { 1 } else { 2 };
         let entries = sides * tree.root.factor_entries();
         // The live fronts take about half as many numbers as the factors.
         let bytes = entries as f64 * (size_of::<T::Packed>() + size_of::<T>() / 2) as f64;
-        memory::require(bytes, memory_limit, "use ilu-bicgstab, or sweeps alone")?;
+        limits.require(bytes, advice)?;
         if matrix.entry_count() > u32::MAX as usize || tree.root.largest() > Sources::MOST_ROWS {
             return Err(Error::Factorization(
                 "the matrix has more than 2³² entries, or a separator with more than 65535 unknowns".into(),
-            ));
+            ).into());
         }
         let threads = rayon::current_num_threads().next_power_of_two();
         let root = Node::new(matrix, &tree, &tree.root, threads);
+        limits.require(
+            (root.bytes() + root.scratch * size_of::<T>()) as f64,
+            advice,
+        )?;
         let scratch = vec![T::default(); root.scratch + 64];
         Ok(Self {
             root,
@@ -88,6 +95,26 @@ impl<T: Real> Multifrontal<T> {
             shift: Shift::rounding(T::EPSILON),
             entries,
         })
+    }
+
+    pub fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        let aligned = self.scratch.as_ptr().align_offset(64).min(64);
+        let scratch = &mut self.scratch[aligned..][..self.root.scratch];
+        self.shift
+            .mend(|shift| self.root.factor(matrix, shift, scratch, End::Low, limits))
+    }
+
+    pub fn solve(&mut self, residual: &[f64], out: &mut [f64]) {
+        self.root.forward(residual);
+        self.root.backward(&[]);
+        self.root.scatter(out);
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        Statistics {
+            shift: self.shift.value,
+            ..Statistics::new(self.entries, self.root.bytes())
+        }
     }
 }
 
@@ -99,7 +126,7 @@ impl<T: Real> Node<T> {
             1
         };
         let child = |child| Self {
-            runs_in_parent: front.runs_of(child),
+            segments: front.segments_of(child),
             ..Self::new(matrix, tree, child, threads / 2)
         };
         let children: Vec<Self> = if threads > 1 {
@@ -137,7 +164,7 @@ impl<T: Real> Node<T> {
                 .collect(),
             panel,
             update,
-            runs_in_parent: Vec::new(),
+            segments: Vec::new(),
             sources: Sources::new(matrix, tree, front),
             factors: (0..sides)
                 .map(|_| Trapezoid::new(panel.rows, pivots))
@@ -148,22 +175,35 @@ impl<T: Real> Node<T> {
 
     /// Factors the subtree and leaves its Schur complement at one end of `scratch`. The children
     /// leave theirs at the other, so that nothing is moved and nothing is reserved early.
-    fn factor(&mut self, matrix: &Matrix, shift: f64, scratch: &mut [T], end: End) -> Option<()> {
+    fn factor(
+        &mut self,
+        matrix: &Matrix,
+        shift: f64,
+        scratch: &mut [T],
+        end: End,
+        limits: Limits<'_>,
+    ) -> Attempt {
         let ends = match &mut self.children[..] {
             [left, right] if self.threads > 1 => {
                 let shared = end.split(scratch, self.update.len()).1;
                 let (low, high) = shared.split_at_mut(left.scratch);
                 let (left, right) = parallel::join(
-                    || left.factor(matrix, shift, low, End::Low),
-                    || right.factor(matrix, shift, high, End::High),
+                    || left.factor(matrix, shift, low, End::Low, limits),
+                    || right.factor(matrix, shift, high, End::High, limits),
                 );
                 left.and(right)?;
                 [End::Low, End::High]
             }
             [left, right] => {
                 let end = end.opposite();
-                left.factor(matrix, shift, scratch, end)?;
-                right.factor(matrix, shift, end.split(scratch, left.update.len()).1, end)?;
+                left.factor(matrix, shift, scratch, end, limits)?;
+                right.factor(
+                    matrix,
+                    shift,
+                    end.split(scratch, left.update.len()).1,
+                    end,
+                    limits,
+                )?;
                 [end; 2]
             }
             _ => [end; 2],
@@ -178,7 +218,7 @@ impl<T: Real> Node<T> {
                     (target, layout),
                     origin,
                     (update, child.update),
-                    &child.runs_in_parent,
+                    &child.segments,
                 );
             }
         };
@@ -189,18 +229,13 @@ impl<T: Real> Node<T> {
         self.sources.load(matrix, &self.unknowns, panel, layout);
         (0..pivots).for_each(|k| panel[layout.index(0, k, k)] *= T::round(1.0 + shift));
         add_children(panel, layout, 0);
-        let par = if self.threads > 2 {
-            Par::rayon(self.threads.min(rayon::current_num_threads()))
-        } else {
-            Par::Seq
-        };
-        dense::factor_panel(panel, layout, 0, pivots, par)?;
-        dense::schur_update((update, self.update), (panel, layout), par);
+        dense::factor_panel(panel, layout, 0, pivots, limits)?;
+        dense::schur_update((update, self.update), (panel, layout), limits)?;
         add_children(update, self.update, pivots);
         for (side, factor) in self.factors.iter_mut().enumerate() {
             factor.store(|k| &panel[layout.index(side, k, k)..layout.index(side, layout.rows, k)]);
         }
-        Some(())
+        limits.spend(layout.len() + self.update.len())
     }
 
     fn forward(&mut self, rhs: &[f64]) {
@@ -211,9 +246,9 @@ impl<T: Real> Node<T> {
             .for_each(|(value, &unknown)| *value = rhs[unknown as usize]);
         boundary.fill(0.0);
         for child in &self.children {
-            for run in &child.runs_in_parent {
-                let from = &child.values[child.unknowns.len() + run.child..][..run.length];
-                self.values[run.parent..]
+            for segment in &child.segments {
+                let from = &child.values[child.unknowns.len() + segment.child..][..segment.length];
+                self.values[segment.parent..]
                     .iter_mut()
                     .zip(from)
                     .for_each(|(value, from)| *value += from);
@@ -223,9 +258,9 @@ impl<T: Real> Node<T> {
     }
 
     fn backward(&mut self, parent: &[f64]) {
-        for run in &self.runs_in_parent {
-            let to = &mut self.values[self.unknowns.len() + run.child..][..run.length];
-            to.copy_from_slice(&parent[run.parent..][..run.length]);
+        for segment in &self.segments {
+            let to = &mut self.values[self.unknowns.len() + segment.child..][..segment.length];
+            to.copy_from_slice(&parent[segment.parent..][..segment.length]);
         }
         self.factors[self.factors.len() - 1].backward(&mut self.values);
         visit(&mut self.children, self.threads, |child| {
@@ -243,8 +278,7 @@ impl<T: Real> Node<T> {
 
     fn bytes(&self) -> usize {
         let factors: usize = self.factors.iter().map(Trapezoid::bytes).sum();
-        let indices =
-            size_of_val(self.unknowns.as_slice()) + size_of_val(self.runs_in_parent.as_slice());
+        let indices = size_of_val(self.unknowns.as_slice()) + size_of_val(self.segments.as_slice());
         factors + indices + self.children.iter().map(Self::bytes).sum::<usize>()
     }
 }
@@ -258,27 +292,5 @@ fn visit<T: Real>(
         parallel::each(children, action)
     } else {
         children.iter_mut().for_each(action)
-    }
-}
-
-impl<T: Real> Preconditioner for Multifrontal<T> {
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
-        let aligned = self.scratch.as_ptr().align_offset(64).min(64);
-        let scratch = &mut self.scratch[aligned..][..self.root.scratch];
-        self.shift
-            .mend(|shift| self.root.factor(matrix, shift, scratch, End::Low))
-    }
-
-    fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
-        self.root.forward(residual);
-        self.root.backward(&[]);
-        self.root.scatter(out);
-    }
-
-    fn statistics(&self) -> Statistics {
-        Statistics {
-            shift: self.shift.value,
-            ..Statistics::new(self.entries, self.root.bytes())
-        }
     }
 }

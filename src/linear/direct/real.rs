@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, MulAssign, SubAssign};
 
-use crate::linear::precond::Stored;
+use crate::linear::block::Stored;
 
 /// A type that fronts are computed in, with the type that their factors are kept in.
 pub trait Real:

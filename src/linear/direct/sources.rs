@@ -1,6 +1,6 @@
 //! Where a front finds its entries of the matrix.
 
-use super::dense::Layout;
+use super::layout::Layout;
 use super::real::Real;
 use super::tree::{Front, Tree};
 use crate::linear::Matrix;

@@ -1,6 +1,7 @@
 //! The symbolic analysis of a multifrontal factorization: which rows each front holds.
 
 use super::dissection::{self, Region};
+use crate::linear::limits::{Attempt, Limits};
 use crate::linear::{Matrix, graph};
 use crate::{parallel, sparse};
 
@@ -23,23 +24,23 @@ pub struct Front {
 
 /// Consecutive rows of a child's boundary that are consecutive rows of its parent's front.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct Segment {
     pub child: usize,
     pub parent: usize,
     pub length: usize,
 }
 
 impl Tree {
-    pub fn new(matrix: &Matrix) -> Self {
+    pub fn new(matrix: &Matrix, limits: Limits<'_>) -> Attempt<Self> {
         let mut order = Vec::with_capacity(matrix.size());
-        let mut root = number(dissection::dissect(matrix), &mut order);
+        let mut root = number(dissection::dissect(matrix, limits)?, &mut order);
         let position = graph::inverse(&order);
         root.find_boundaries(matrix, &order, &position);
-        Self {
+        Ok(Self {
             order,
             position,
             root,
-        }
+        })
     }
 }
 
@@ -88,23 +89,23 @@ impl Front {
         }
     }
 
-    /// Where a child's boundary lies in this front. No run crosses the end of the pivots.
-    pub fn runs_of(&self, child: &Front) -> Vec<Run> {
-        let mut runs: Vec<Run> = Vec::new();
+    /// Where a child's boundary lies in this front. No segment crosses the end of the pivots.
+    pub fn segments_of(&self, child: &Front) -> Vec<Segment> {
+        let mut segments: Vec<Segment> = Vec::new();
         for (index, &position) in child.boundary.iter().enumerate() {
             let row = self.row_of(position);
-            match runs.last_mut() {
-                Some(run) if run.parent + run.length == row && row != self.pivots.len() => {
-                    run.length += 1
+            match segments.last_mut() {
+                Some(last) if last.parent + last.length == row && row != self.pivots.len() => {
+                    last.length += 1
                 }
-                _ => runs.push(Run {
+                _ => segments.push(Segment {
                     child: index,
                     parent: row,
                     length: 1,
                 }),
             }
         }
-        runs
+        segments
     }
 
     /// The rows of the largest front in this subtree.

@@ -1,6 +1,6 @@
 //! BiCGSTAB with right preconditioning (H. A. van der Vorst, 1992).
 
-use super::{Cycle, Method, Run, quotient, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, Run, quotient, subtract_and_measure};
 use crate::parallel::{self, GRAIN, add_scaled, dot};
 
 pub struct BiCgStab {
@@ -24,7 +24,7 @@ impl BiCgStab {
     }
 }
 
-impl Method for BiCgStab {
+impl Iteration for BiCgStab {
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], r: &mut [f64]) -> Cycle {
         let Self {
             shadow,

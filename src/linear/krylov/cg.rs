@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Cycle, LinearStatus, Method, Run, quotient, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, Run, quotient, subtract_and_measure};
+use super::outcome::LinearStatus;
 use crate::parallel::{add_scaled, combine, dot};
 
 pub struct Cg {
@@ -50,7 +51,7 @@ impl Cg {
     }
 }
 
-impl Method for Cg {
+impl Iteration for Cg {
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         self.iterate(run, x, residual, |_, _| ())
     }

@@ -2,8 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::{Cg, LinearStatus, Observer, Run};
-use crate::linear::{Matrix, Preconditioner};
+use super::cg::Cg;
+use super::iteration::{Observer, Run};
+use super::outcome::LinearStatus;
+use crate::linear::Matrix;
+use crate::linear::inverse::Inverse;
 use crate::parallel::norm;
 use crate::random::standard_normal;
 
@@ -23,7 +26,7 @@ pub struct Condition {
 /// `None` unless the matrix and the preconditioner are symmetric and appear definite.
 pub fn condition_number(
     matrix: &Matrix,
-    preconditioner: &mut dyn Preconditioner,
+    preconditioner: &mut dyn Inverse,
     observer: Observer<'_>,
 ) -> Option<Condition> {
     if !matrix.is_symmetric() || !preconditioner.is_symmetric() {

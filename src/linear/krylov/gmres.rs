@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Cycle, LinearStatus, Method, Run, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, Run, subtract_and_measure};
+use super::outcome::LinearStatus;
 use crate::parallel::{self, GRAIN, add_scaled, combine, dot, norm};
 
 pub struct Gmres {
@@ -59,7 +60,7 @@ impl Gmres {
     }
 }
 
-impl Method for Gmres {
+impl Iteration for Gmres {
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], w: &mut [f64]) -> Cycle {
         let mut length = norm(w);
         self.projected[0] = length;

@@ -1,6 +1,6 @@
 //! Iterative refinement, `x += M⁻¹ r`: how a direct solve gets its residual checked.
 
-use super::{Cycle, Method, Run};
+use super::iteration::{Cycle, Iteration, Run};
 use crate::parallel::add_scaled;
 
 pub struct Refinement {
@@ -15,7 +15,7 @@ impl Refinement {
     }
 }
 
-impl Method for Refinement {
+impl Iteration for Refinement {
     fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         run.preconditioner.apply(residual, &mut self.correction);
         add_scaled(x, 1.0, &self.correction);

@@ -1,12 +1,13 @@
 //! No preconditioner: the paper's own setting.
 
-use super::{Matrix, Preconditioner};
-use crate::Result;
+use crate::linear::inverse::Inverse;
+use crate::linear::limits::{Attempt, Limits};
+use crate::linear::{Matrix, Statistics};
 
 pub struct Identity;
 
-impl Preconditioner for Identity {
-    fn refresh(&mut self, _matrix: &Matrix) -> Result<()> {
+impl Inverse for Identity {
+    fn factor(&mut self, _matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         Ok(())
     }
 
@@ -14,7 +15,7 @@ impl Preconditioner for Identity {
         out.copy_from_slice(residual);
     }
 
-    fn is_symmetric(&self) -> bool {
-        true
+    fn statistics(&self) -> Statistics {
+        Statistics::default()
     }
 }

@@ -5,12 +5,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::ordering::Ordering;
 use super::triangular::Factors;
-use super::{Matrix, Ordering, Preconditioner, Shift, Statistics, block};
-use crate::{Result, memory};
+use crate::linear::inverse::Inverse;
+use crate::linear::limits::{Attempt, Halt, Limits};
+use crate::linear::shift::Shift;
+use crate::linear::{Matrix, Statistics, block};
 
 /// A column and a value, in vectors that grow by doubling.
 const BYTES_PER_ENTRY: f64 = 24.0;
+/// `strengthen` stops here, where only rounding errors are dropped.
+const SMALLEST_REMEDY_DROP: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct IlutOptions {
@@ -42,7 +47,6 @@ pub struct Ilut {
 #[derive(Default)]
 struct Elimination {
     options: IlutOptions,
-    memory_limit: u64,
     factors: Factors<f64, 1>,
     /// √|Sᵢᵢ| at each position.
     scales: Vec<f64>,
@@ -89,12 +93,11 @@ impl WorkRow {
 }
 
 impl Ilut {
-    pub fn new(options: IlutOptions, memory_limit: u64) -> Self {
+    pub fn new(options: IlutOptions) -> Self {
         Self {
             shift: Shift::incomplete(options.shift),
             elimination: Elimination {
                 options,
-                memory_limit,
                 ..Elimination::default()
             },
         }
@@ -114,24 +117,26 @@ impl Elimination {
         }
     }
 
-    /// `None` if a pivot fails. The fill is not known beforehand, so it is checked as it grows.
-    fn factor(&mut self, matrix: &Matrix, shift: f64) -> Option<Result<()>> {
+    /// The fill is not known beforehand, so it is checked as it grows.
+    fn factor(&mut self, matrix: &Matrix, shift: f64, limits: Limits<'_>) -> Attempt {
         self.factors.last.clear();
         for row in 0..matrix.size() {
-            self.eliminate(matrix, row, shift)?;
+            let updates = self.eliminate(matrix, row, shift).ok_or(Halt::Pivot)?;
+            limits.spend(updates)?;
             let part = &self.factors.last;
             let bytes =
                 BYTES_PER_ENTRY * (part.lower.blocks.len() + part.upper.blocks.len()) as f64;
-            if bytes > self.memory_limit as f64 {
+            if !limits.memory.fits(bytes) {
                 let projected = bytes * matrix.size() as f64 / (row + 1) as f64;
                 let advice = "give ilut a larger drop or a smaller fill";
-                return Some(memory::require(projected, self.memory_limit, advice));
+                return limits.require(projected, advice);
             }
         }
-        Some(Ok(()))
+        Ok(())
     }
 
-    fn eliminate(&mut self, matrix: &Matrix, row: usize, shift: f64) -> Option<()> {
+    /// Returns the number of updates, or `None` if the pivot fails.
+    fn eliminate(&mut self, matrix: &Matrix, row: usize, shift: f64) -> Option<usize> {
         let Self {
             options,
             factors,
@@ -150,12 +155,14 @@ impl Elimination {
         let diagonal = work.values[row];
 
         let size = |column: usize, value: f64| value.abs() / (scales[row] * scales[column]);
+        let mut updates = 0;
         while let Some(Reverse(column)) = work.pending.pop() {
             let column = column as usize;
             let value = work.take(column);
             if size(column, value) > options.drop {
                 let multiplier = value * part.inverse_pivots[column][0][0];
                 kept.push((size(column, value), column, multiplier));
+                updates += part.upper.range(column).len();
                 for (target, [[entry]]) in part.upper.row(column) {
                     work.add(target, -multiplier * entry);
                 }
@@ -171,7 +178,7 @@ impl Elimination {
         }
         largest(kept, options.fill).for_each(|(column, value)| part.upper.push(column, [[value]]));
         part.finish_row(block::invert([[work.take(row)]], [diagonal])?);
-        Some(())
+        Some(updates)
     }
 }
 
@@ -189,8 +196,8 @@ fn largest(
         .map(|(_, column, value)| (column, value))
 }
 
-impl Preconditioner for Ilut {
-    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+impl Inverse for Ilut {
+    fn analyse(&mut self, matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         let elimination = &mut self.elimination;
         elimination.factors = Factors::serial(elimination.options.ordering.apply(matrix.csr())?.0);
         elimination.scales = vec![0.0; matrix.size()];
@@ -199,14 +206,18 @@ impl Preconditioner for Ilut {
         Ok(())
     }
 
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+    fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         self.elimination.measure_scales(matrix);
         self.shift
-            .mend(|shift| self.elimination.factor(matrix, shift))?
+            .mend(|shift| self.elimination.factor(matrix, shift, limits))
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
         self.elimination.factors.solve(residual, out);
+    }
+
+    fn is_symmetric(&self) -> bool {
+        false
     }
 
     fn statistics(&self) -> Statistics {
@@ -216,9 +227,9 @@ impl Preconditioner for Ilut {
         }
     }
 
-    fn strengthen(&mut self) -> Option<String> {
+    fn strengthen(&mut self, _limits: Limits<'_>) -> Option<String> {
         let options = &mut self.elimination.options;
-        (options.drop > 1e-12).then(|| {
+        (options.drop > SMALLEST_REMEDY_DROP).then(|| {
             (options.drop, options.fill) = (options.drop / 10.0, options.fill.saturating_mul(2));
             self.shift = Shift::incomplete(0.0);
             format!(

@@ -1,51 +1,47 @@
 //! Jacobi and block Jacobi: the inverse of the diagonal blocks. Jacobi has blocks of one.
 
-use super::{Matrix, Preconditioner, Statistics, block};
+use crate::Error;
+use crate::linear::inverse::Inverse;
+use crate::linear::limits::{Attempt, Limits};
+use crate::linear::{Matrix, Statistics, block};
 use crate::parallel::{self, GRAIN};
-use crate::{Error, Result, memory};
 
 pub struct BlockJacobi {
     /// `None` takes the unknowns of one grid point.
     requested: Option<usize>,
     block: usize,
-    memory_limit: u64,
     /// Row-major inverses; a last block that is cut short is padded with the identity.
     inverses: Vec<f64>,
 }
 
 impl BlockJacobi {
-    pub fn new(block: Option<usize>, memory_limit: u64) -> Self {
+    pub fn new(block: Option<usize>) -> Self {
         Self {
             requested: block,
             block: 1,
-            memory_limit,
             inverses: Vec::new(),
         }
     }
 }
 
-impl Preconditioner for BlockJacobi {
-    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+impl Inverse for BlockJacobi {
+    fn analyse(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         let block = self
             .requested
             .unwrap_or(matrix.grid_or_line().unknowns_per_point);
         if block > MAX_BLOCK {
             return Err(Error::InvalidSetting(format!(
                 "blockjacobi: a point has {block} unknowns and a block at most {MAX_BLOCK}; give block=3, or use schwarz"
-            )));
+            )).into());
         }
         self.block = block.min(matrix.size());
         let entries = matrix.size().next_multiple_of(self.block) * self.block;
-        memory::require(
-            8.0 * entries as f64,
-            self.memory_limit,
-            "use smaller blocks",
-        )?;
+        limits.require(8.0 * entries as f64, "use smaller blocks")?;
         self.inverses = vec![0.0; entries];
         Ok(())
     }
 
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+    fn factor(&mut self, matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         let size = self.block;
         let [singular] =
             parallel::update(&mut self.inverses, size * size, GRAIN, &|first, piece| {
@@ -68,7 +64,8 @@ impl Preconditioner for BlockJacobi {
         if singular > 0.0 {
             return Err(Error::Factorization(format!(
                 "{singular} diagonal blocks of size {size} are singular"
-            )));
+            ))
+            .into());
         }
         Ok(())
     }
@@ -87,10 +84,6 @@ impl Preconditioner for BlockJacobi {
             }
             []
         });
-    }
-
-    fn is_symmetric(&self) -> bool {
-        true
     }
 
     fn statistics(&self) -> Statistics {

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::{Matrix, Preconditioner, Statistics};
 use crate::linear::direct::{Direct, Factorizer};
-use crate::{Error, Result, memory, sparse};
+use crate::linear::inverse::Inverse;
+use crate::linear::limits::{Attempt, Limits, try_each};
+use crate::linear::{Matrix, Statistics};
+use crate::{parallel, sparse};
 
 const ADVICE: &str = "use smaller tiles, less overlap or ilu";
 /// A tile's value, column and source for each entry, and the factorization's copy of them.
@@ -26,7 +26,6 @@ pub struct SchwarzOptions {
 
 pub struct Schwarz {
     options: SchwarzOptions,
-    memory_limit: u64,
     tiles: Vec<Tile>,
 }
 
@@ -42,10 +41,9 @@ struct Tile {
 }
 
 impl Schwarz {
-    pub fn new(options: SchwarzOptions, memory_limit: u64) -> Self {
+    pub fn new(options: SchwarzOptions) -> Self {
         Self {
             options,
-            memory_limit,
             tiles: Vec::new(),
         }
     }
@@ -65,7 +63,7 @@ fn spans(length: usize, tile: usize, overlap: usize) -> impl Iterator<Item = Spa
 }
 
 impl Tile {
-    fn new(whole: &Matrix, spans: &[Span; 3], memory_limit: u64) -> Result<Self> {
+    fn new(whole: &Matrix, spans: &[Span; 3], limits: Limits<'_>) -> Attempt<Self> {
         let grid = whole.grid_or_line();
         let [xs, ys, zs] = spans.each_ref().map(|span| span.1.clone());
         let mut unknowns = Vec::new();
@@ -94,8 +92,8 @@ impl Tile {
             .grid()
             .map(|grid| grid.resized(spans.each_ref().map(|span| span.1.len())));
         let matrix = Matrix::assembled(csr, whole.is_symmetric(), grid);
-        let mut solver = Direct::new(Factorizer::Auto, memory_limit);
-        solver.set_up(&matrix)?;
+        let mut solver = Direct::new(Factorizer::Auto, ADVICE);
+        solver.analyse(&matrix, limits)?;
         Ok(Self {
             unknowns,
             sources,
@@ -107,8 +105,8 @@ impl Tile {
     }
 }
 
-impl Preconditioner for Schwarz {
-    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
+impl Inverse for Schwarz {
+    fn analyse(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         let SchwarzOptions { tile, overlap, .. } = self.options;
         let stretch = if matrix.grid().is_some() { 1 } else { tile };
         let grid = matrix.grid_or_line();
@@ -124,36 +122,28 @@ impl Preconditioner for Schwarz {
             |spans: &[Span; 3]| -> f64 { spans.iter().map(|span| span.1.len() as f64).product() };
         let covered: f64 = boxes.iter().map(points).sum();
         let entries = matrix.entry_count() as f64 * covered / grid.points() as f64;
-        memory::require(BYTES_PER_ENTRY * entries, self.memory_limit, ADVICE)?;
-        let tiles = boxes.par_iter().map(|spans| {
-            let share = points(spans) / covered;
-            let limit = (share * self.memory_limit as f64) as u64;
-            Tile::new(matrix, spans, limit).map_err(|error| match error {
-                // The user set the limit for all tiles together.
-                Error::Memory { needed, .. } => Error::Memory {
-                    needed: (needed as f64 / share) as u64,
-                    limit: self.memory_limit,
-                    advice: ADVICE.to_owned(),
-                },
-                other => other,
-            })
+        limits.require(BYTES_PER_ENTRY * entries, ADVICE)?;
+        let tiles = parallel::map(boxes.len(), |index| {
+            let memory = limits.memory.beside(BYTES_PER_ENTRY * entries);
+            let memory = memory.part(points(&boxes[index]) / covered);
+            Tile::new(matrix, &boxes[index], limits.with_memory(memory))
         });
-        self.tiles = tiles.collect::<Result<_>>()?;
+        self.tiles = tiles.into_iter().collect::<Attempt<_>>()?;
         Ok(())
     }
 
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+    fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         let values = matrix.csr().data();
-        self.tiles.par_iter_mut().try_for_each(|tile| {
-            for (value, &source) in tile.matrix.values_mut().iter_mut().zip(&tile.sources) {
+        try_each(&mut self.tiles, |tile| {
+            for (value, &source) in tile.matrix.parts_mut().2.iter_mut().zip(&tile.sources) {
                 *value = values[source];
             }
-            tile.solver.refresh(&tile.matrix)
+            tile.solver.factor(&tile.matrix, limits)
         })
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
-        self.tiles.par_iter_mut().for_each(|tile| {
+        parallel::each(&mut self.tiles, |tile| {
             for (value, &(unknown, _)) in tile.rhs.iter_mut().zip(&tile.unknowns) {
                 *value = residual[unknown];
             }

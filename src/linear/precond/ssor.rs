@@ -1,8 +1,10 @@
 //! Symmetric successive over-relaxation: `M = (D/ω + L) (D/ω)⁻¹ (D/ω + U)`, up to a constant.
 
 use super::triangular::Factors;
-use super::{Matrix, Preconditioner, Statistics};
-use crate::{Error, Result};
+use crate::Error;
+use crate::linear::inverse::Inverse;
+use crate::linear::limits::{Attempt, Limits};
+use crate::linear::{Matrix, Statistics};
 
 pub struct Ssor {
     omega: f64,
@@ -18,13 +20,17 @@ impl Ssor {
     }
 }
 
-impl Preconditioner for Ssor {
-    fn set_up(&mut self, matrix: &Matrix) -> Result<()> {
-        self.factors = Factors::serial((0..matrix.size() as u32).collect());
+impl Inverse for Ssor {
+    fn analyse(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        let (rows, beside_diagonal) = (matrix.size(), matrix.entry_count() - matrix.size());
+        let bytes = Factors::<f64, 1>::bytes(rows, beside_diagonal);
+        limits.require(bytes as f64, "use jacobi")?;
+        self.factors = Factors::serial((0..rows as u32).collect());
+        self.factors.last.reserve(rows, [beside_diagonal / 2; 2]);
         Ok(())
     }
 
-    fn refresh(&mut self, matrix: &Matrix) -> Result<()> {
+    fn factor(&mut self, matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         let part = &mut self.factors.last;
         part.clear();
         for row in 0..matrix.size() {
@@ -32,7 +38,8 @@ impl Preconditioner for Ssor {
             if !inverse.is_finite() {
                 return Err(Error::Factorization(format!(
                     "the diagonal is zero in row {row} (counted from 0)"
-                )));
+                ))
+                .into());
             }
             for (column, value) in matrix.row(row) {
                 if column < row {
@@ -49,10 +56,6 @@ impl Preconditioner for Ssor {
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
         self.factors.solve(residual, out);
-    }
-
-    fn is_symmetric(&self) -> bool {
-        true
     }
 
     fn statistics(&self) -> Statistics {

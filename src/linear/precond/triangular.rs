@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Statistics;
-use super::block::{self, Block, Stored};
+use crate::linear::Statistics;
+use crate::linear::block::{self, Block, Stored};
 use crate::parallel;
 
 /// Sparse rows of blocks.
@@ -162,8 +162,13 @@ impl<T: Stored, const B: usize> Factors<T, B> {
             .map(|part| part.lower.blocks.len() + part.upper.blocks.len())
             .sum();
         let entries = (off_diagonal + self.order.len()) * B * B;
-        let indices = 4 * off_diagonal + (2 * size_of::<usize>() + 8) * self.order.len();
-        Statistics::new(entries, entries * size_of::<T>() + indices)
+        Statistics::new(entries, Self::bytes(self.order.len(), off_diagonal))
+    }
+
+    /// The size of factors with this many block rows, and blocks off the diagonal.
+    pub fn bytes(rows: usize, off_diagonal: usize) -> usize {
+        let indices = 4 * off_diagonal + (2 * size_of::<usize>() + 8) * rows;
+        (rows + off_diagonal) * size_of::<Block<T, B>>() + indices
     }
 }
 

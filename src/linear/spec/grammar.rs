@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Kind, Krylov, LinearSolver};
+use super::kind::{Kind, Krylov};
 use crate::linear::direct::Factorizer;
-use crate::linear::precond::{IluOptions, IlutOptions, MAX_BLOCK, Ordering, SchwarzOptions};
-use crate::{Error, Result};
+use crate::linear::precond::{
+    Ilu2Options, IluOptions, IlutOptions, MAX_BLOCK, Ordering, SchwarzOptions,
+};
 
-const KNOWN: &str = "write direct, or PRECONDITIONER-KRYLOV with one of none, jacobi, blockjacobi, ssor, ilu, ilut, schwarz, dissection and one of bicgstab, cg, gmres";
+const KNOWN: &str = "write direct, or PRECONDITIONER-KRYLOV with one of none, jacobi, blockjacobi, ssor, ilu, ilu2, ilut, schwarz, dissection and one of bicgstab, cg, gmres";
 const ORDERINGS: [(&str, Ordering); 4] = [
     ("natural", Ordering::Natural),
     ("strips", Ordering::Strips),
@@ -20,16 +21,16 @@ const BLOCKS: [(&str, usize); 3] = [("1", 1), ("3", 3), ("4", 4)];
 const DEFAULT_MAX_ITERATIONS: usize = 1000;
 const REFINEMENT_STEPS: usize = 10;
 
-type Parsed<T> = std::result::Result<T, String>;
+type Parsed<T> = Result<T, String>;
 
-/// `custom` stands for whatever preconditioner the spec names.
-pub fn parse(spec: &str, custom: Option<Kind>) -> Result<LinearSolver> {
-    let spec = spec.trim();
-    solver(spec, custom)
-        .map_err(|reason| Error::InvalidSetting(format!("linear solver {spec:?}: {reason}")))
+pub struct Spec {
+    pub kind: Kind,
+    pub krylov: Krylov,
+    pub max_iterations: usize,
 }
 
-fn solver(spec: &str, custom: Option<Kind>) -> Parsed<LinearSolver> {
+/// `custom` stands for whatever preconditioner the spec names.
+pub fn parse(spec: &str, custom: Option<Kind>) -> Parsed<Spec> {
     // The spec is the solver's name in tables and messages, which must stay on one line.
     if spec.contains(char::is_control) {
         return Err("it holds a control character; write it on one line".into());
@@ -72,8 +73,7 @@ fn solver(spec: &str, custom: Option<Kind>) -> Parsed<LinearSolver> {
         )
     };
     options.finish()?;
-    Ok(LinearSolver {
-        name: spec.to_owned(),
+    Ok(Spec {
         kind,
         krylov,
         max_iterations,
@@ -90,7 +90,8 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
         },
         "ilu" => {
             let default = IluOptions::default();
-            Kind::Ilu(IluOptions {
+            let given = options.given.len();
+            let chosen = IluOptions {
                 level: options.number("level", 0..=1_000_000_000)?,
                 shift: options.number("shift", 0.0..=1e3)?.unwrap_or(default.shift),
                 block: options.choice("block", &BLOCKS)?,
@@ -100,8 +101,15 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
                 double: options
                     .choice("precision", &[("single", false), ("double", true)])?
                     .unwrap_or(default.double),
-            })
+            };
+            Kind::Ilu((options.given.len() < given).then_some(chosen))
         }
+        "ilu2" => Kind::Ilu2(Ilu2Options {
+            keep: options.number("keep", 0.0..=1e6)?,
+            drop: options.number("drop", 0.0..=1e6)?,
+            compensation: options.number("compensation", 0.0..=1.0)?,
+            block: options.choice("block", &BLOCKS)?,
+        }),
         "ilut" if krylov == Krylov::Cg => {
             return Err("cg needs a symmetric preconditioner, and ilut drops L and U independently; use bicgstab or gmres".into());
         }

@@ -1,20 +1,24 @@
 //! The name and options of a linear solver.
 
 mod grammar;
+mod kind;
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::direct::{Direct, Factorizer};
-use super::krylov::{BiCgStab, Cg, Gmres, Method, Refinement};
-use super::precond::{self, IluOptions, IlutOptions, Preconditioner, SchwarzOptions};
-use crate::{Error, Result, memory};
+use grammar::Spec;
+pub(super) use kind::{Kind, Krylov};
+
+use super::Preconditioner;
+use super::precond::{Ilu2Options, IluOptions};
+use crate::{Error, Result};
 
 /// How the Newton systems are solved: `direct`, or `PRECONDITIONER-KRYLOV[:key=value,...]`.
 ///
 /// The Krylov methods are `bicgstab`, `cg` and `gmres`. The preconditioners are `none`, `jacobi`,
-/// `blockjacobi`, `ssor`, `ilu`, `ilut`, `schwarz` and `dissection`. `docs/linear-solvers.md`
-/// lists their options; so does the error for an unknown one.
+/// `blockjacobi`, `ssor`, `ilu`, `ilu2`, `ilut`, `schwarz` and `dissection`.
+/// `docs/linear-solvers.md` lists their options; so does the error for an unknown one. In a TGV
+/// solve, `ilu` without any of its options stands for `ilu2`.
 ///
 /// ```
 /// use tgvsolve::LinearSolver;
@@ -30,26 +34,6 @@ pub struct LinearSolver {
     pub(super) kind: Kind,
     pub(super) krylov: Krylov,
     max_iterations: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Krylov {
-    Refinement,
-    BiCgStab,
-    Cg,
-    Gmres { restart: usize },
-}
-
-#[derive(Clone)]
-pub(super) enum Kind {
-    None,
-    BlockJacobi(Option<usize>),
-    Ssor { omega: f64 },
-    Ilu(IluOptions),
-    Ilut(IlutOptions),
-    Schwarz(SchwarzOptions),
-    Direct(Factorizer),
-    Custom(Arc<dyn Fn() -> Box<dyn Preconditioner> + Send + Sync>),
 }
 
 impl LinearSolver {
@@ -80,19 +64,56 @@ impl LinearSolver {
         spec: &str,
         build: impl Fn() -> P + Send + Sync + 'static,
     ) -> Result<Self> {
-        grammar::parse(
-            spec,
-            Some(Kind::Custom(Arc::new(move || Box::new(build())))),
-        )
+        let kind = Kind::Custom(Arc::new(move || Box::new(build())));
+        Self::parse(spec, Some(kind))
+    }
+
+    /// `custom` stands for whatever preconditioner the spec names.
+    fn parse(spec: &str, custom: Option<Kind>) -> Result<Self> {
+        let name = spec.trim().to_owned();
+        let Spec {
+            kind,
+            krylov,
+            max_iterations,
+        } = grammar::parse(&name, custom)
+            .map_err(|reason| Error::InvalidSetting(format!("linear solver {name:?}: {reason}")))?;
+        Ok(Self {
+            name,
+            kind,
+            krylov,
+            max_iterations,
+        })
+    }
+
+    /// The solver that this name stands for in a TGV solve.
+    pub(crate) fn for_newton_systems(mut self) -> Self {
+        if matches!(self.kind, Kind::Ilu(None)) {
+            self.kind = Kind::Ilu2(Ilu2Options::default());
+        }
+        self
+    }
+
+    /// The name of its preconditioner, or `direct`.
+    pub(crate) fn preconditioner(&self) -> &str {
+        let head = self.name.split(':').next().unwrap_or_default();
+        let own = head.rsplit_once('-').map_or(head, |parts| parts.0);
+        self.kind.name().unwrap_or(own)
     }
 
     pub(crate) fn is_direct(&self) -> bool {
         self.krylov == Krylov::Refinement
     }
 
+    pub(crate) fn is_ilu2(&self) -> bool {
+        matches!(self.kind, Kind::Ilu2(_))
+    }
+
     /// Whether it is an ILU whose level the user left open.
     pub(crate) fn chooses_its_fill(&self) -> bool {
-        matches!(self.kind, Kind::Ilu(IluOptions { level: None, .. }))
+        matches!(
+            self.kind,
+            Kind::Ilu(None | Some(IluOptions { level: None, .. }))
+        )
     }
 
     pub(super) fn needs_symmetry(&self) -> bool {
@@ -112,42 +133,13 @@ impl LinearSolver {
     pub(super) fn max_iterations(&self) -> usize {
         self.max_iterations
     }
-
-    pub(super) fn method(&self, size: usize, memory_limit: u64) -> Result<Box<dyn Method>> {
-        Ok(match self.krylov {
-            Krylov::Refinement => Box::new(Refinement::new(size)),
-            Krylov::BiCgStab => Box::new(BiCgStab::new(size)),
-            Krylov::Cg => Box::new(Cg::new(size)),
-            Krylov::Gmres { restart } => {
-                memory::require(
-                    12.0 * size as f64 * restart.min(size) as f64,
-                    memory_limit,
-                    "use a shorter restart",
-                )?;
-                Box::new(Gmres::new(size, restart))
-            }
-        })
-    }
-
-    pub(super) fn preconditioner(&self, memory_limit: u64) -> Box<dyn Preconditioner> {
-        match &self.kind {
-            Kind::None => Box::new(precond::Identity),
-            Kind::BlockJacobi(block) => Box::new(precond::BlockJacobi::new(*block, memory_limit)),
-            Kind::Ssor { omega } => Box::new(precond::Ssor::new(*omega)),
-            Kind::Ilu(options) => Box::new(precond::Ilu::new(*options, memory_limit)),
-            Kind::Ilut(options) => Box::new(precond::Ilut::new(*options, memory_limit)),
-            Kind::Schwarz(options) => Box::new(precond::Schwarz::new(*options, memory_limit)),
-            Kind::Direct(factorizer) => Box::new(Direct::new(*factorizer, memory_limit)),
-            Kind::Custom(build) => build(),
-        }
-    }
 }
 
 impl std::str::FromStr for LinearSolver {
     type Err = Error;
 
     fn from_str(spec: &str) -> Result<Self> {
-        grammar::parse(spec, None)
+        Self::parse(spec, None)
     }
 }
 

@@ -1,24 +1,29 @@
-//! Solving one Newton system, and what to do when that fails.
+//! Solving one Newton system, and what to do when that fails or takes too long.
 
 use std::ops::ControlFlow;
 
-use crate::linear::{Backend, LinearStatus, Matrix, Outcome};
+use crate::linear::{Attempt, Backend, Halt, Interrupt, LinearStatus, Matrix, Memory, Outcome};
 use crate::solver::Status;
-use crate::solver::choice::SolverChoice;
+use crate::solver::choice::{SolverChoice, Successor};
 use crate::solver::monitor::Monitor;
 use crate::{Error, Result};
 
 /// A solve that misses its tolerance still gives a Newton direction below this relative residual.
 const USABLE_RESIDUAL: f64 = 0.5;
+/// A solve that stagnates below this was stopped by rounding, not by its preconditioner.
+const ROUNDED_RESIDUAL: f64 = 1e-3;
 
 pub struct Direction {
     backend: Backend,
-    direct: bool,
+    successor: Option<Successor>,
+    memory: Memory,
     patience: usize,
     pub increment: Vec<f64>,
     /// The Krylov iterations since the caller last took them.
     pub iterations: usize,
     reported_shift: f64,
+    /// Whether the last solve took more work than the successor's would.
+    is_outrun: bool,
 }
 
 pub enum Found {
@@ -28,18 +33,20 @@ pub enum Found {
 }
 
 impl Direction {
-    pub fn new(choice: &SolverChoice, matrix: &Matrix, memory_limit: u64) -> Result<Self> {
+    pub fn new(choice: &SolverChoice, matrix: &Matrix) -> Result<Self> {
         Ok(Self {
-            backend: Backend::new(&choice.solver, matrix, memory_limit)?,
-            direct: choice.solver.is_direct(),
+            backend: Backend::new(&choice.solver, matrix, choice.memory)?,
+            successor: choice.successor.clone(),
+            memory: choice.memory,
             patience: choice.patience,
             increment: vec![0.0; matrix.size()],
             iterations: 0,
             reported_shift: 0.0,
+            is_outrun: false,
         })
     }
 
-    /// Solves for the increment, with a stronger preconditioner if need be.
+    /// Solves for the increment, with a stronger preconditioner or another solver if need be.
     pub fn find(
         &mut self,
         matrix: &Matrix,
@@ -49,45 +56,87 @@ impl Direction {
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<Found> {
         loop {
-            let (status, residual) = match self.backend.prepare(matrix) {
+            let (status, residual) = match self.factor(matrix, monitor) {
                 Ok(()) => {
+                    self.report_factors(sigma, monitor);
                     let outcome = self.solve(matrix, rhs, tolerance, sigma, monitor);
                     (outcome.status, outcome.residual)
                 }
-                Err(Error::Factorization(_)) => (LinearStatus::SetupFailed, 1.0),
-                // A remedy that does not fit must not cost the user the iterate.
-                Err(Error::Memory { .. }) if monitor.newton_steps > 0 => {
+                Err(Halt::Interrupted) => (LinearStatus::Stopped, 1.0),
+                Err(Halt::TooCostly) => {
+                    self.change_solver(matrix, sigma, monitor)?;
+                    continue;
+                }
+                Err(Halt::Pivot | Halt::Error(Error::Factorization(_))) => {
+                    (LinearStatus::SetupFailed, 1.0)
+                }
+                // A factor that does not fit must not cost the user the iterate.
+                Err(Halt::Error(error @ Error::Memory { .. })) if monitor.newton_steps > 0 => {
+                    monitor.remedy(format!("no step at sigma {sigma:.3e}: {error}"));
                     return Ok(Found::Stop(Status::NumericalFailure));
                 }
-                Err(error) => return Err(error),
+                Err(Halt::Error(error)) => return Err(error),
             };
-            let usable = residual <= USABLE_RESIDUAL;
             match (status, monitor.poll()) {
                 (LinearStatus::Converged, _) => return Ok(Found::Usable),
                 (_, Some(stop)) => return Ok(Found::Stop(stop)),
-                // Rounding, not the preconditioner, keeps the residual from falling further.
-                (LinearStatus::Stagnated, _) if residual <= 1e-3 => return Ok(Found::Usable),
+                (LinearStatus::Stagnated, _) if residual <= ROUNDED_RESIDUAL => {
+                    return Ok(Found::Usable);
+                }
+                _ if self.successor.is_some() => {
+                    self.is_outrun = true;
+                    continue;
+                }
                 _ => {}
             }
-            let remedy = self.backend.strengthen();
-            let answer =
-                remedy
-                    .as_deref()
-                    .unwrap_or(if usable { "an inexact step" } else { "no step" });
+            let (usable, remedy) = (residual <= USABLE_RESIDUAL, self.backend.strengthen());
+            let otherwise = if usable { "an inexact step" } else { "no step" };
             monitor.remedy(format!(
-                "{answer}, because a linear solve ended as {status} at sigma {sigma:.3e}"
+                "{}, because a linear solve ended as {status} at sigma {sigma:.3e}",
+                remedy.as_deref().unwrap_or(otherwise)
             ));
-            if usable || remedy.is_none() {
-                return Ok(if usable {
-                    Found::Usable
-                } else {
-                    Found::Nothing
-                });
+            match (usable, remedy) {
+                (true, _) => return Ok(Found::Usable),
+                (false, None) => return Ok(Found::Nothing),
+                (false, Some(_)) => {}
             }
         }
     }
 
-    /// One solve with the prepared back end, which is strengthened for the next if it was slow.
+    /// The most work that one system may take.
+    fn budget(&self) -> f64 {
+        (self.successor.as_ref()).map_or(f64::INFINITY, |successor| successor.work)
+    }
+
+    fn factor(&mut self, matrix: &Matrix, monitor: &mut Monitor<'_, '_>) -> Attempt {
+        if std::mem::take(&mut self.is_outrun) {
+            return Err(Halt::TooCostly);
+        }
+        let interrupt = Interrupt::new(|| monitor.poll().is_some());
+        let mut limits = self.backend.limits().until(&interrupt);
+        limits.work = self.budget();
+        self.backend.factor(matrix, limits)
+    }
+
+    fn change_solver(
+        &mut self,
+        matrix: &Matrix,
+        sigma: f64,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Result<()> {
+        if let Some(successor) = self.successor.take() {
+            monitor.remedy(format!(
+                "less work: {}, which is faster than {} from sigma {sigma:.3e} on",
+                successor.solver,
+                self.backend.solver()
+            ));
+            self.backend = Backend::new(&successor.solver, matrix, self.memory)?;
+            self.patience = successor.patience;
+        }
+        Ok(())
+    }
+
+    /// One solve with the present factors. A slow one changes the factors of the next.
     fn solve(
         &mut self,
         matrix: &Matrix,
@@ -96,38 +145,47 @@ impl Direction {
         sigma: f64,
         monitor: &mut Monitor<'_, '_>,
     ) -> Outcome {
-        self.report_set_up(sigma, monitor);
+        let (budget, each) = (self.budget(), self.backend.iteration_work(matrix));
+        let mut work = 0.0;
         let mut observer = |_| {
-            monitor
-                .poll()
-                .map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+            work += each;
+            match monitor.poll().is_some() || work > budget {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
         };
         let outcome =
-            self.backend
-                .solve(matrix, rhs, &mut self.increment, tolerance, &mut observer);
-        self.iterations += if self.direct { 0 } else { outcome.iterations };
-        if outcome.status == LinearStatus::Converged
-            && outcome.iterations > self.patience
-            && let Some(remedy) = self.backend.strengthen()
-        {
-            monitor.remedy(format!(
-                "{remedy}, which is faster from sigma {sigma:.3e} on"
-            ));
+            (self.backend).solve(matrix, rhs, &mut self.increment, tolerance, &mut observer);
+        if !self.backend.solver().is_direct() {
+            self.iterations += outcome.iterations;
+        }
+        self.is_outrun = self.backend.factor_work() + work > budget;
+        if outcome.status == LinearStatus::Converged {
+            self.backend.adapt(work);
+            if outcome.iterations > self.patience
+                && let Some(remedy) = self.backend.strengthen()
+            {
+                monitor.remedy(format!(
+                    "{remedy}, which is faster from sigma {sigma:.3e} on"
+                ));
+            }
         }
         outcome
     }
 
-    fn report_set_up(&mut self, sigma: f64, monitor: &mut Monitor<'_, '_>) {
-        let statistics = self.backend.preconditioner().statistics();
+    fn report_factors(&mut self, sigma: f64, monitor: &mut Monitor<'_, '_>) {
+        let statistics = self.backend.statistics();
+        monitor.linear_solver = Some(self.backend.solver().to_string());
+        monitor.preconditioner = Some(self.backend.describe());
+        monitor.factor_bytes = monitor.factor_bytes.max(Some(statistics.bytes as u64));
         if statistics.shift > std::mem::replace(&mut self.reported_shift, statistics.shift) {
             monitor.remedy(format!(
                 "more shift: {:.1e} of the diagonal, from sigma {sigma:.3e} on",
                 statistics.shift
             ));
         }
-        statistics
-            .note
-            .into_iter()
-            .for_each(|note| monitor.remedy(note.to_owned()));
+        if let Some(note) = statistics.note {
+            monitor.remedy(note.to_owned());
+        }
     }
 }

@@ -75,12 +75,12 @@ impl<'a, 'm> Newton<'a, 'm> {
         plan: &'a Plan,
     ) -> Result<Self> {
         let (rows, unknowns) = program.differences.shape();
-        let schur = Schur::new(program, plan.symmetric);
+        let schur = Schur::new(program, plan.symmetric)?;
         Ok(Self {
             program,
             plan,
             linearization: Linearization::new(&program.groups, plan.symmetric),
-            direction: Direction::new(choice, &schur.matrix, plan.memory_limit)?,
+            direction: Direction::new(choice, &schur.matrix)?,
             schur,
             residuals: best.residuals,
             judged: best.residuals.total,

@@ -1,10 +1,20 @@
 //! The values of an incomplete LU on a fixed pattern, row by row.
 
-use super::Incomplete;
-use crate::linear::precond::block::{self, Block, Stored};
+use crate::linear::block::{self, Block, Stored};
+use crate::linear::limits::{Attempt, Halt, Limits, try_each};
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, Statistics};
-use crate::{parallel, sparse};
+use crate::sparse;
+
+/// Rows between two reports of the work done.
+const STRETCH: usize = 32;
+
+/// The factors, whatever their block size and precision.
+pub trait Incomplete: Send {
+    fn factor(&mut self, matrix: &Matrix, shift: f64, limits: Limits<'_>) -> Attempt;
+    fn solve(&mut self, residual: &[f64], out: &mut [f64]);
+    fn statistics(&self) -> Statistics;
+}
 
 pub struct Elimination<T, const B: usize> {
     factors: Factors<T, B>,
@@ -33,7 +43,7 @@ impl<T: Stored, const B: usize> Elimination<T, B> {
 }
 
 impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
-    fn factor(&mut self, matrix: &Matrix, shift: f64) -> Option<()> {
+    fn factor(&mut self, matrix: &Matrix, shift: f64, limits: Limits<'_>) -> Attempt {
         let Factors {
             order,
             position,
@@ -46,19 +56,11 @@ impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
             order,
             position,
             shift,
+            limits,
         };
         let mut tasks: Vec<_> = independent.iter_mut().zip(&mut self.rows).collect();
-        let [failures] = parallel::update(&mut tasks, 1, 1, &|_, tasks| {
-            let complete = tasks.iter_mut().all(|(part, row)| {
-                (0..part.len()).all(|index| row.eliminate(&source, &[], part, index).is_some())
-            });
-            [f64::from(!complete)]
-        });
-        if failures > 0.0 {
-            return None;
-        }
-        (0..last.len())
-            .try_for_each(|index| self.rows[0].eliminate(&source, independent, last, index))
+        try_each(&mut tasks, |(part, row)| row.factor(&source, &[], part))?;
+        self.rows[0].factor(&source, independent, last)
     }
 
     fn solve(&mut self, residual: &[f64], out: &mut [f64]) {
@@ -76,9 +78,29 @@ struct Source<'a> {
     order: &'a [u32],
     position: &'a [u32],
     shift: f64,
+    limits: Limits<'a>,
 }
 
 impl<const B: usize> WorkingRow<B> {
+    /// Computes every row of `part`.
+    fn factor<T: Stored>(
+        &mut self,
+        source: &Source<'_>,
+        earlier: &[Part<T, B>],
+        part: &mut Part<T, B>,
+    ) -> Attempt {
+        let mut products = 0;
+        for index in 0..part.len() {
+            self.eliminate(source, earlier, part, index)
+                .ok_or(Halt::Pivot)?;
+            products += part.lower.range(index).len().pow(2);
+            if index % STRETCH == 0 {
+                source.limits.spend(B * B * std::mem::take(&mut products))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Computes row `index` of `part`; `None` if its pivot fails.
     fn eliminate<T: Stored>(
         &mut self,

@@ -1,23 +1,25 @@
 //! The pattern of ILU(k): entry (i, j) stays if a path of at most k eliminated nodes joins i and j.
 
-use super::IluOptions;
-use crate::Result;
-use crate::linear::precond::block::Stored;
+use super::options::IluOptions;
+use crate::linear::block::Stored;
+use crate::linear::limits::{Attempt, Limits};
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, graph};
+use crate::parallel;
 use crate::sparse::{self, Csr};
-use crate::{memory, parallel};
+
+/// The nanoseconds that the search takes for each neighbour.
+const VISIT_WORK: usize = 2;
 
 /// Factors with their final pattern and zero values.
 pub fn analyse<T: Stored, const B: usize>(
     matrix: &Matrix,
     options: &IluOptions,
-    memory_limit: u64,
-) -> Result<Factors<T, B>> {
+    limits: Limits<'_>,
+) -> Attempt<Factors<T, B>> {
     let graph = graph::block_pattern(matrix, B);
     let (order, mut ends) = options.ordering.apply(&graph)?;
     let mut factors = Factors::serial(order);
-    let block_bytes = (4 + B * B * size_of::<T>()) as f64;
     let grid = matrix.grid().filter(|_| options.level.is_none());
     let adjacent = grid.and_then(|grid| graph::adjacent_edges(&graph, grid, B));
     let upper = upper_pattern(
@@ -25,12 +27,10 @@ pub fn analyse<T: Stored, const B: usize>(
         &factors.order,
         &factors.position,
         options.level(),
-        |blocks| {
-            memory::require(
-                2.0 * blocks as f64 * block_bytes,
-                memory_limit,
-                "use a lower ILU level",
-            )
+        |blocks, visits| {
+            let bytes = Factors::<T, B>::bytes(graph.rows(), 2 * blocks);
+            limits.require(bytes as f64, "use a lower ILU level")?;
+            limits.spend(VISIT_WORK * visits)
         },
     )?;
     // The matrix's pattern is symmetric, so L has the pattern of Uᵀ.
@@ -67,26 +67,28 @@ pub fn analyse<T: Stored, const B: usize>(
 }
 
 /// Each row of U by a breadth-first search through earlier nodes (D. Hysom and A. Pothen, 2002).
-/// The search follows `paths`, a part of `graph`. `check` sees the count of entries so far and may refuse it.
+/// The search follows `paths`, a part of `graph`. After each row, `check` sees the entries so far
+/// and the neighbours that the row visited.
 fn upper_pattern(
     (graph, paths): (&Csr, &Csr),
     order: &[u32],
     position: &[u32],
     level: usize,
-    check: impl Fn(usize) -> Result<()>,
-) -> Result<sprs::CsMatI<u8, u32, usize>> {
+    check: impl Fn(usize, usize) -> Attempt,
+) -> Attempt<sprs::CsMatI<u8, u32, usize>> {
     let nodes = order.len();
     let (mut starts, mut columns) = (vec![0], Vec::new());
     let mut seen_from = vec![u32::MAX; nodes];
     let (mut frontier, mut next) = (Vec::new(), Vec::new());
     for (row, &origin) in (0..).zip(order) {
-        let start = columns.len();
+        let (start, mut visits) = (columns.len(), 0);
         seen_from[origin as usize] = row;
         frontier.clear();
         frontier.push(origin);
         for _ in 0..=level {
             for node in frontier.drain(..) {
                 for &neighbour in sparse::row(paths, node as usize).0 {
+                    visits += 1;
                     if std::mem::replace(&mut seen_from[neighbour as usize], row) != row {
                         match position[neighbour as usize] {
                             column if column > row => columns.push(column),
@@ -107,7 +109,7 @@ fn upper_pattern(
         );
         columns[start..].sort_unstable();
         starts.push(columns.len());
-        check(columns.len())?;
+        check(columns.len(), visits)?;
     }
     let values = vec![0; columns.len()];
     Ok(sprs::CsMatI::new((nodes, nodes), starts, columns, values))

@@ -1,6 +1,7 @@
 //! The diagonal shift that mends a factorization whose pivots fail.
 
-use crate::{Error, Result};
+use super::limits::{Attempt, Halt};
+use crate::Error;
 
 /// Factors `S + value · diag S`, with a value that rises until the pivots hold and is then carried
 /// to the next matrix.
@@ -33,18 +34,18 @@ impl Shift {
         }
     }
 
-    /// Calls `factor(shift)` until it gives a result.
-    pub fn mend<T>(&mut self, mut factor: impl FnMut(f64) -> Option<T>) -> Result<T> {
+    /// Calls `factor(shift)` until no pivot fails.
+    pub fn mend(&mut self, mut factor: impl FnMut(f64) -> Attempt) -> Attempt {
         let mut value = self.value;
         loop {
-            if let Some(result) = factor(value) {
-                self.value = value;
-                return Ok(result);
+            match factor(value) {
+                Err(Halt::Pivot) => {}
+                end => return end.inspect(|()| self.value = value),
             }
             if value >= self.largest {
                 return Err(Error::Factorization(format!(
                     "a pivot vanishes or has the wrong sign even with the diagonal shifted by {value:.1e}: the matrix is singular, needs pivoting, or has values beyond the range of the factors' precision"
-                )));
+                )).into());
             }
             value = (value * self.growth).max(self.smallest);
         }

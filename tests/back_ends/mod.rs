@@ -1,0 +1,5 @@
+//! `ilu2`, the limits that every back end keeps to, and volumes.
+
+mod ilu2;
+mod limits;
+mod volumes;
