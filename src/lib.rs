@@ -65,7 +65,7 @@ pub use image::{Colour, Image, Levels, Sample};
 pub use linear::LinearSolver;
 pub use model::{
     Border, Channels, DataTerm, LinearOperator, Problem, ProblemBuilder, State, Weights,
-    gaussian_kernel,
+    gaussian_kernel, gaussian_kernel_axes,
 };
 pub use restoration::Restoration;
 pub use solver::{

@@ -47,6 +47,14 @@ impl Domain {
         Ok(self)
     }
 
+    /// The size of a pixel over its width, in array order.
+    pub fn spacing(&self) -> Vec<f64> {
+        self.axes()
+            .rev()
+            .map(|axis| self.gains[axis].recip())
+            .collect()
+    }
+
     /// The same axes and spacing, with `length(axis)` pixels along each.
     pub fn resized(mut self, length: impl Fn(usize) -> usize) -> Self {
         self.axes()

@@ -28,7 +28,7 @@ pub use assembly::Program;
 pub use certificate::{Certifier, Line, RESIDUAL_CONSTANT, Residuals, Squares, add_laplacian};
 pub use channel::Channel;
 pub use domain::Domain;
-pub use gaussian::gaussian_kernel;
+pub use gaussian::{gaussian_kernel, gaussian_kernel_axes};
 pub use groups::{Group, Groups};
 pub use iterate::Iterate;
 pub use objective::{Coefficients, Model};

@@ -1,7 +1,7 @@
 //! How close an image is to a reference, by the definitions and defaults of scikit-image.
 
 use crate::{Error, Result};
-use ndarray::{ArrayView, ArrayView2, ArrayView3, Axis, Dimension, Zip};
+use ndarray::{ArrayView, ArrayView3, ArrayView4, Axis, Dimension, Zip};
 
 /// The side of SSIM's uniform window.
 const WINDOW: usize = 7;
@@ -67,17 +67,39 @@ pub fn ssim<D: Dimension>(
     reference: ArrayView<'_, f64, D>,
     data_range: f64,
 ) -> Result<f64> {
-    check_range(data_range)?;
     let (image, reference) = comparable(image, reference)?;
-    let (height, width, channels) = image.dim();
-    if height.min(width) < WINDOW {
+    volume_ssim(
+        image.insert_axis(Axis(0)),
+        reference.insert_axis(Axis(0)),
+        data_range,
+    )
+}
+
+/// [`ssim`] for volumes of shape (Z, H, W, C), with windows of 7×7×7 voxels. With fewer than 7
+/// slices, the windows lie within each.
+///
+/// # Errors
+///
+/// Those of [`ssim`].
+pub fn volume_ssim(
+    image: ArrayView4<'_, f64>,
+    reference: ArrayView4<'_, f64>,
+    data_range: f64,
+) -> Result<f64> {
+    check_range(data_range)?;
+    check_same_shape(image.shape(), reference.shape())?;
+    for (slice, reference) in image.outer_iter().zip(reference.outer_iter()) {
+        comparable(slice, reference)?;
+    }
+    let (depth, height, width, channels) = image.dim();
+    if height.min(width) < WINDOW || depth == 0 {
         return Err(Error::InvalidInput(format!(
             "SSIM needs {WINDOW} pixels a side and the image is {width}×{height}; use PSNR or RMSE"
         )));
     }
-    let planes = image.axis_iter(Axis(2)).zip(reference.axis_iter(Axis(2)));
+    let planes = image.axis_iter(Axis(3)).zip(reference.axis_iter(Axis(3)));
     Ok(planes
-        .map(|(x, y)| plane_ssim(x, y, data_range))
+        .map(|(x, y)| channel_ssim(x, y, data_range))
         .sum::<f64>()
         / channels as f64)
 }
@@ -91,21 +113,25 @@ fn total(parts: impl Iterator<Item = Moments>) -> Moments {
     })
 }
 
-fn plane_ssim(image: ArrayView2<'_, f64>, reference: ArrayView2<'_, f64>, data_range: f64) -> f64 {
-    let (height, width) = image.dim();
+fn channel_ssim(
+    image: ArrayView3<'_, f64>,
+    reference: ArrayView3<'_, f64>,
+    data_range: f64,
+) -> f64 {
+    let (depth, height, width) = image.dim();
+    let slices = if depth < WINDOW { 1 } else { WINDOW };
     // Moments about a sample of the image: a large offset would cancel the variances' digits.
-    let origin = reference[[0, 0]];
+    let origin = reference[[0, 0, 0]];
     let moments = |(x, y): (&f64, &f64)| {
         let (x, y) = ((x - origin) / data_range, (y - origin) / data_range);
         [x, y, x * x, y * y, x * y]
     };
     let mut sum = 0.0;
-    for (band, reference_band) in image
-        .axis_windows(Axis(0), WINDOW)
-        .into_iter()
-        .zip(reference.axis_windows(Axis(0), WINDOW))
-    {
-        let pairs = band.columns().into_iter().zip(reference_band.columns());
+    let size = (slices, WINDOW, width);
+    for (band, reference_band) in image.windows(size).into_iter().zip(reference.windows(size)) {
+        let pairs = band
+            .axis_iter(Axis(2))
+            .zip(reference_band.axis_iter(Axis(2)));
         let columns: Vec<_> = pairs
             .map(|(x, y)| total(x.iter().zip(y).map(moments)))
             .collect();
@@ -113,19 +139,24 @@ fn plane_ssim(image: ArrayView2<'_, f64>, reference: ArrayView2<'_, f64>, data_r
             .windows(WINDOW)
             .map(|window| total(window.iter().copied()));
         sum += windows
-            .map(|window| window_ssim(window, origin / data_range))
+            .map(|window| {
+                window_ssim(
+                    window,
+                    (slices * WINDOW * WINDOW) as f64,
+                    origin / data_range,
+                )
+            })
             .sum::<f64>();
     }
-    sum / ((height - WINDOW + 1) * (width - WINDOW + 1)) as f64
+    sum / ((depth - slices + 1) * (height - WINDOW + 1) * (width - WINDOW + 1)) as f64
 }
 
 /// (2 μx μy + K₁²)(2 σxy + K₂²) / ((μx² + μy² + K₁²)(σx² + σy² + K₂²)), in units of the data range.
-fn window_ssim(sums: Moments, origin: f64) -> f64 {
-    const COUNT: f64 = (WINDOW * WINDOW) as f64;
+fn window_ssim(sums: Moments, count: f64, origin: f64) -> f64 {
     const C1: f64 = 0.01 * 0.01;
     const C2: f64 = 0.03 * 0.03;
-    let [x, y, xx, yy, xy] = sums.map(|sum| sum / COUNT);
-    let unbiased = COUNT / (COUNT - 1.0);
+    let [x, y, xx, yy, xy] = sums.map(|sum| sum / count);
+    let unbiased = count / (count - 1.0);
     let structure =
         (2.0 * unbiased * (xy - x * y) + C2) / (unbiased * ((xx - x * x) + (yy - y * y)) + C2);
     let (x, y) = (x + origin, y + origin);
@@ -141,17 +172,20 @@ fn check_range(data_range: f64) -> Result<()> {
     )))
 }
 
+fn check_same_shape(image: &[usize], reference: &[usize]) -> Result<()> {
+    if image == reference {
+        return Ok(());
+    }
+    Err(Error::InvalidInput(format!(
+        "the image has the shape {image:?} and the reference {reference:?}; give a reference of the same shape"
+    )))
+}
+
 fn comparable<'a, 'b, D: Dimension>(
     image: ArrayView<'a, f64, D>,
     reference: ArrayView<'b, f64, D>,
 ) -> Result<(ArrayView3<'a, f64>, ArrayView3<'b, f64>)> {
-    if image.shape() != reference.shape() {
-        return Err(Error::InvalidInput(format!(
-            "the image has the shape {:?} and the reference {:?}; give a reference of the same shape",
-            image.shape(),
-            reference.shape()
-        )));
-    }
+    check_same_shape(image.shape(), reference.shape())?;
     Ok((
         with_channels(image, "image")?,
         with_channels(reference, "reference")?,

@@ -1,24 +1,39 @@
 //! The data f as the estimates see it: always the same way up, with its clipping levels known.
 
-use crate::model::Observation;
+use ndarray::{Array3, ArrayView3, Zip, indices, s};
 
-/// An image and its transpose give the same `Samples`, and so the same weights.
+use crate::model::Observation;
+use crate::parallel;
+
+/// Windows are taken from at most this many slices.
+const MOST_SLICES: usize = 16;
+
+/// (z, y, x).
+pub type Place = [usize; 3];
+
+/// A page, or slices of a stack or a volume. An image and its transpose give the same `Samples`,
+/// and so the same weights.
+#[derive(Clone)]
 pub struct Samples<'a> {
-    observation: &'a Observation,
+    pub depth: usize,
     pub height: usize,
     pub width: usize,
-    /// The distance in memory to the next row and to the next column.
-    strides: (usize, usize),
+    /// Whether y and x have changed places.
+    pub is_transposed: bool,
     /// The channels that are not constant. The others hold no noise and take no part.
-    channels: Vec<Plane<'a>>,
-    /// The widest distance between two samples of a channel.
-    pub extent: f64,
-    /// The largest absolute sample.
-    pub magnitude: f64,
+    planes: Vec<Plane<'a>>,
+    known: Option<ndarray::ArcArray<bool, ndarray::Ix3>>,
 }
 
+#[derive(Clone)]
 struct Plane<'a> {
-    values: &'a [f64],
+    /// Its number among all channels, the constant ones too.
+    index: usize,
+    values: ArrayView3<'a, f64>,
+    least: f64,
+    greatest: f64,
+    mean: f64,
+    variance: f64,
     /// Samples at or beyond these levels count as clipped.
     low: f64,
     high: f64,
@@ -27,119 +42,226 @@ struct Plane<'a> {
 impl<'a> Samples<'a> {
     /// A channel's own extremes count as clipping levels beside `range`: 12 bits stored in 16, or
     /// a picture converted to floats, clip where no sample type says so.
-    pub fn new(observation: &'a Observation, range: Option<(f64, f64)>) -> Self {
-        let data = &observation.operator.data_domain;
-        let (rows, columns) = (data.lines(), data.width());
-        let (floor, ceiling) = range.unwrap_or((f64::MIN, f64::MAX));
-        let (mut channels, mut extent, mut magnitude) = (Vec::new(), 0.0_f64, 0.0_f64);
-        for channel in &observation.channels {
-            let (mut least, mut greatest) = (f64::MAX, f64::MIN);
-            for (index, &value) in channel.samples.iter().enumerate() {
-                if observation.observes(index) {
-                    least = if value < least { value } else { least };
-                    greatest = if value > greatest { value } else { greatest };
-                }
-            }
-            if least < greatest {
-                extent = extent.max(greatest - least);
-                magnitude = magnitude.max(greatest).max(-least);
-                channels.push(Plane {
-                    values: &channel.samples,
-                    low: least.max(floor),
-                    high: greatest.min(ceiling),
-                });
-            }
-        }
-        let transposed =
-            rows > columns || rows == columns && transpose_comes_first(&channels, rows);
-        let (height, width, strides) = if transposed {
-            (columns, rows, (1, columns))
-        } else {
-            (rows, columns, (columns, 1))
+    pub fn new(
+        channels: &[ArrayView3<'a, f64>],
+        known: Option<Array3<bool>>,
+        range: Option<(f64, f64)>,
+    ) -> Self {
+        let (depth, rows, columns) = channels[0].dim();
+        let survey = |index| Plane::new(index, channels[index], known.as_ref(), range);
+        let planes = parallel::map(channels.len(), survey).into_iter().flatten();
+        let mut samples = Self {
+            depth,
+            height: rows.min(columns),
+            width: rows.max(columns),
+            is_transposed: false,
+            planes: planes.collect(),
+            known: known.map(Array3::into_shared),
         };
-        Self {
-            observation,
-            height,
-            width,
-            strides,
-            channels,
-            extent,
-            magnitude,
+        if rows > columns || rows == columns && samples.transpose_comes_first() {
+            samples.is_transposed = true;
+            (samples.planes.iter_mut()).for_each(|plane| plane.values.swap_axes(1, 2));
+            (samples.known.iter_mut()).for_each(|known| known.swap_axes(1, 2));
         }
+        samples
+    }
+
+    pub fn of(observation: &'a Observation, range: Option<(f64, f64)>) -> Self {
+        let [width, height, depth] = observation.operator.data_domain.lengths();
+        let (shape, channels) = ((depth, height, width), observation.channels.iter());
+        let planes = (channels.clone())
+            .filter_map(|channel| ArrayView3::from_shape(shape, &channel.samples).ok());
+        let is_weighted = channels.clone().any(|channel| channel.weights.is_some());
+        let observes = |(z, y, x)| observation.observes((z * height + y) * width + x);
+        let known = is_weighted.then(|| Array3::from_shape_fn(shape, observes));
+        Self::new(&planes.collect::<Vec<_>>(), known, range)
+    }
+
+    /// Orders a square image and its transpose by the first sample in which they differ.
+    fn transpose_comes_first(&self) -> bool {
+        let places = indices((self.channels(), self.depth, self.height, self.width)).into_iter();
+        let mut pairs = places.map(|(channel, z, y, x)| {
+            [[z, x, y], [z, y, x]].map(|at| self.is_known(at).then(|| self.at(at, channel)))
+        });
+        pairs
+            .find(|[mirrored, own]| mirrored != own)
+            .is_some_and(|[mirrored, own]| own < mirrored)
+    }
+
+    /// The same places with `change` applied to a copy of each channel, for `work` to look at.
+    pub fn mapped<R>(
+        &self,
+        change: impl Fn(f64) -> f64,
+        work: impl FnOnce(&Samples<'_>) -> R,
+    ) -> R {
+        let changed = self.planes.iter().map(|plane| plane.values.mapv(&change));
+        let changed: Vec<_> = changed.collect();
+        let views: Vec<_> = changed.iter().map(|plane| plane.view()).collect();
+        let known = self.known.as_ref().map(|known| known.to_owned());
+        let mut samples = Samples::new(&views, known, None);
+        samples.is_transposed ^= self.is_transposed;
+        work(&samples)
+    }
+
+    /// Each channel that is not constant by itself, with its number among all.
+    pub fn each_channel(&self) -> impl Iterator<Item = (usize, Self)> {
+        self.planes.iter().map(|plane| {
+            let (planes, known) = (vec![plane.clone()], self.known.clone());
+            (
+                plane.index,
+                Self {
+                    planes,
+                    known,
+                    ..*self
+                },
+            )
+        })
     }
 
     pub fn channels(&self) -> usize {
-        self.channels.len()
+        self.planes.len()
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.depth * self.height * self.width
+    }
+
+    /// The least and the greatest sample; both 0 if all channels are constant.
+    pub fn range(&self) -> (f64, f64) {
+        let ranges = self
+            .planes
+            .iter()
+            .map(|plane| (plane.least, plane.greatest));
+        let widest = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        widest.unwrap_or_default()
+    }
+
+    /// The widest distance between two samples of a channel.
+    pub fn extent(&self) -> f64 {
+        let extents = self.planes.iter().map(|plane| plane.greatest - plane.least);
+        extents.fold(0.0, f64::max)
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.over_channels(|plane| plane.mean)
+    }
+
+    /// The standard deviation of the samples about their channels' means.
+    pub fn contrast(&self) -> f64 {
+        self.over_channels(|plane| plane.variance).sqrt()
+    }
+
+    fn over_channels(&self, value: impl Fn(&Plane<'_>) -> f64) -> f64 {
+        self.planes.iter().map(value).sum::<f64>() / self.channels().max(1) as f64
     }
 
     #[inline]
-    fn index(&self, y: usize, x: usize) -> usize {
-        y * self.strides.0 + x * self.strides.1
-    }
-
-    #[inline]
-    pub fn at(&self, y: usize, x: usize, channel: usize) -> f64 {
-        self.channels[channel].values[self.index(y, x)]
+    pub fn at(&self, place: Place, channel: usize) -> f64 {
+        self.planes[channel].values[place]
     }
 
     /// The `N` × `N` samples of a channel from this corner on.
     #[inline]
-    pub fn square<const N: usize>(
-        &self,
-        (top, left): (usize, usize),
-        channel: usize,
-    ) -> [[f64; N]; N] {
-        let values = &self.channels[channel].values[self.index(top, left)..];
-        let mut square = [[0.0; N]; N];
-        for (y, row) in square.iter_mut().enumerate() {
-            for (x, value) in row.iter_mut().enumerate() {
-                *value = values[self.index(y, x)];
-            }
-        }
-        square
+    pub fn square<const N: usize>(&self, [z, top, left]: Place, channel: usize) -> [[f64; N]; N] {
+        let values = &self.planes[channel].values;
+        std::array::from_fn(|y| std::array::from_fn(|x| values[[z, top + y, left + x]]))
     }
 
-    /// False where a mask hides the pixel.
+    /// False where a mask or a data weight of 0 hides the pixel.
     #[inline]
-    pub fn is_known(&self, y: usize, x: usize) -> bool {
-        self.observation.observes(self.index(y, x))
+    pub fn is_known(&self, place: Place) -> bool {
+        self.known.as_ref().is_none_or(|known| known[place])
+    }
+
+    /// Whether all pixels of a window of this size are known.
+    pub fn is_whole(&self, [z, y, x]: Place, [depth, rows, columns]: Place) -> bool {
+        self.known.as_ref().is_none_or(|known| {
+            let window = known.slice(s![z..z + depth, y..y + rows, x..x + columns]);
+            window.iter().all(|&known| known)
+        })
     }
 
     #[inline]
     pub fn is_clipped(&self, value: f64, channel: usize) -> bool {
-        let Plane { low, high, .. } = self.channels[channel];
+        let Plane { low, high, .. } = self.planes[channel];
         (value <= low) | (value >= high)
     }
 
-    /// About `count` corners at most, evenly spread, of windows of this size. They lie an odd step
-    /// apart, so that they meet a JPEG's blocks and a sensor's mosaic in every phase.
-    pub fn corners(
-        &self,
-        (rows, columns): (usize, usize),
-        least_step: usize,
-        count: usize,
-    ) -> Vec<(usize, usize)> {
-        let room = [
-            (self.height + 1).saturating_sub(rows),
-            (self.width + 1).saturating_sub(columns),
-        ];
-        let fits = |step: &usize| room[0].div_ceil(*step) * room[1].div_ceil(*step) <= count;
+    /// The corners of the whole windows of this size among about `count` that are evenly spread.
+    /// They lie an odd step apart, so that they meet a JPEG's blocks and a sensor's mosaic in every
+    /// phase.
+    pub fn corners(&self, size: Place, least_step: usize, count: usize) -> Vec<Place> {
+        let lengths = [self.depth, self.height, self.width];
+        let [deep, tall, wide] = [0, 1, 2].map(|k| (lengths[k] + 1).saturating_sub(size[k]));
+        let slices = deep.div_ceil(size[0].div_ceil(2)).min(MOST_SLICES);
+        let fits = |step: &usize| slices * tall.div_ceil(*step) * wide.div_ceil(*step) <= count;
         let step = (least_step | 1..).step_by(2).find(fits).unwrap_or(1);
-        let [tops, lefts] =
-            room.map(|room| (room.saturating_sub(1) % step / 2..room).step_by(step));
-        tops.flat_map(|top| lefts.clone().map(move |left| (top, left)))
-            .collect()
+        let spread = |room: usize| (room.saturating_sub(1) % step / 2..room).step_by(step);
+        let mut corners = Vec::new();
+        for z in (0..slices).map(|slice| (2 * slice + 1) * deep / (2 * slices)) {
+            corners.extend(spread(tall).flat_map(|y| spread(wide).map(move |x| [z, y, x])));
+        }
+        corners.retain(|&corner| self.is_whole(corner, size));
+        corners
+    }
+
+    /// About `count` whole squares of each channel, evenly spread.
+    pub fn squares<const N: usize>(&self, count: usize) -> impl Iterator<Item = [[f64; N]; N]> {
+        let corners = self.corners([1, N, N], 1, count).into_iter();
+        corners
+            .flat_map(move |at| (0..self.channels()).map(move |channel| self.square(at, channel)))
+    }
+
+    /// Calls `visit` with every sample of a channel, in no particular order.
+    pub fn for_each(&self, channel: usize, mut visit: impl FnMut(Place, f64)) {
+        let values = Zip::indexed(&self.planes[channel].values);
+        values.for_each(|place, &value| visit(place.into(), value));
     }
 }
 
-/// Orders a square image and its transpose by the first sample in which they differ.
-fn transpose_comes_first(channels: &[Plane<'_>], side: usize) -> bool {
-    let mut pairs = channels.iter().flat_map(|plane| {
-        (0..side).flat_map(move |y| {
-            (0..y).map(move |x| (plane.values[x * side + y], plane.values[y * side + x]))
+impl<'a> Plane<'a> {
+    /// `None` if the known samples are all equal.
+    fn new(
+        index: usize,
+        values: ArrayView3<'a, f64>,
+        known: Option<&Array3<bool>>,
+        range: Option<(f64, f64)>,
+    ) -> Option<Self> {
+        let (mut least, mut greatest, mut origin) = (f64::MAX, f64::MIN, None);
+        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        let mut add = |&value: &f64| {
+            least = if value < least { value } else { least };
+            greatest = if value > greatest { value } else { greatest };
+            // Moments about a sample: a large offset would cancel the variance's digits.
+            let apart = value - *origin.get_or_insert(value);
+            (count, sum, squares) = (count + 1.0, sum + apart, squares + apart * apart);
+        };
+        match known {
+            None => values.for_each(add),
+            Some(known) => Zip::from(&values).and(known).for_each(|value, &known| {
+                if known {
+                    add(value);
+                }
+            }),
+        }
+        let (floor, ceiling) = range.unwrap_or((f64::MIN, f64::MAX));
+        (least < greatest).then_some(Self {
+            index,
+            values,
+            least,
+            greatest,
+            mean: origin? + sum / count,
+            variance: (squares / count - (sum / count).powi(2)).max(0.0),
+            low: least.max(floor),
+            high: greatest.min(ceiling),
         })
-    });
-    pairs
-        .find(|(mirrored, own)| mirrored != own)
-        .is_some_and(|(mirrored, own)| mirrored < own)
+    }
+}
+
+/// The middle value, or the upper of two; 0 of none. It reorders `values`.
+pub fn median(values: &mut [f64]) -> f64 {
+    match values.len() {
+        0 => 0.0,
+        count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+    }
 }

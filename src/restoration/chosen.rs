@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::options::{Alpha, Options};
+use super::options::Options;
 
 /// The part of a model that was chosen from the data; empty where α₁ was given.
 ///
@@ -11,6 +11,7 @@ use super::options::{Alpha, Options};
 pub struct Chosen {
     pub(super) options: Options,
     pub(super) noise: Option<f64>,
+    pub(super) findings: Vec<&'static str>,
 }
 
 impl Chosen {
@@ -19,15 +20,14 @@ impl Chosen {
         self.noise
     }
 
+    /// What the data showed, in a few words for each choice beyond the weights.
+    pub fn findings(&self) -> &[&'static str] {
+        &self.findings
+    }
+
     /// The words of a command line that states this model.
     pub fn flags(&self) -> Vec<String> {
-        let Options { alpha1, alpha0, .. } = &self.options;
-        let named = [("--alpha1", alpha1), ("--alpha0", alpha0)].into_iter();
-        let flags = named.filter_map(|(flag, alpha)| match alpha {
-            Some(Alpha::Uniform(value)) => Some([flag.to_owned(), format!("{value:?}")]),
-            _ => None,
-        });
-        flags.flatten().collect()
+        self.options.flags()
     }
 }
 
@@ -37,10 +37,8 @@ impl fmt::Display for Chosen {
             return Ok(());
         };
         let three_digits = format!("{noise:.2e}").parse().unwrap_or(noise);
-        write!(
-            out,
-            "noise {three_digits:?}, chose {}",
-            self.flags().join(" ")
-        )
+        write!(out, "noise {three_digits:?}, ")?;
+        (self.findings.iter()).try_for_each(|finding| write!(out, "{finding}, "))?;
+        write!(out, "chose {}", self.flags().join(" "))
     }
 }

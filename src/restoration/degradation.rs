@@ -2,58 +2,68 @@
 
 use std::sync::Arc;
 
-use ndarray::{ArcArray, Ix2, IxDyn};
+use ndarray::{ArcArray, IxDyn};
 use sprs::CsMat;
 
-use super::data::{DEPTH, Data, Shape, without_single_axes};
-use crate::{Error, Problem, Result};
+use super::data::Shape;
+use crate::{Error, LinearOperator, Result};
 
 #[derive(Clone)]
 pub enum Degradation {
     Noise,
     Blur(ArcArray<f64, IxDyn>),
     Holes,
+    /// With one factor for all axes, or one for each.
     Averaging(Vec<usize>),
+    /// These two with the shape of the result.
     Matrix(Arc<CsMat<f64>>, Vec<usize>),
+    Functions(Arc<dyn LinearOperator>, Vec<usize>),
 }
 
 impl Degradation {
     /// The shape of the result, or why data of this shape cannot be restored.
-    pub fn result_shape(&self, data @ [depth, height, width, channels]: Shape) -> Result<Shape> {
+    pub fn result_shape(&self, data: Shape, is_volume: bool) -> Result<Shape> {
+        let mut result = data;
+        let lengths = &mut result[usize::from(!is_volume)..3];
+        let misfit = |what: &str, found: usize, axes: usize| {
+            Err(Error::InvalidInput(format!(
+                "the {what} has {found} axes but the image has {axes}; --volume restores in three"
+            )))
+        };
         match self {
-            Self::Noise | Self::Blur(_) | Self::Holes => Ok(data),
-            Self::Averaging(factors) => {
-                let times = |length: usize| length.saturating_mul(factors[0]);
-                Ok([depth, times(height), times(width), channels])
-            }
-            Self::Matrix(matrix, shape) => match (depth * height * width, &shape[..]) {
-                (values, _) if values != matrix.rows() => Err(Error::InvalidInput(format!(
-                    "the data has {values} values in a channel but the operator has {} rows; the sizes must agree",
+            Self::Matrix(matrix, _) if matrix.rows() != data[..3].iter().product::<usize>() => {
+                return Err(Error::InvalidInput(format!(
+                    "the data has {} values in a channel but the operator has {} rows; the sizes must agree",
+                    data[..3].iter().product::<usize>(),
                     matrix.rows()
-                ))),
-                (_, &[height, width]) => Ok([1, height, width, channels]),
-                _ => Err(Error::InvalidInput(format!(
-                    "the result's shape is {shape:?}; give its height and width"
-                ))),
+                )));
+            }
+            Self::Matrix(_, shape) | Self::Functions(_, shape) => match shape.len() {
+                axes if axes == lengths.len() => lengths.copy_from_slice(shape),
+                axes => return misfit("result", axes, lengths.len()),
             },
+            Self::Averaging(factors) if ![1, lengths.len()].contains(&factors.len()) => {
+                return misfit("zoom", factors.len(), lengths.len());
+            }
+            Self::Averaging(factors) => {
+                for (length, &factor) in lengths.iter_mut().zip(factors.iter().cycle()) {
+                    *length = length.saturating_mul(factor);
+                }
+            }
+            Self::Blur(kernel) if kernel.ndim() > lengths.len() => {
+                return misfit("kernel", kernel.ndim(), lengths.len());
+            }
+            Self::Noise | Self::Blur(_) | Self::Holes => {}
         }
+        Ok(result)
     }
 
-    pub fn problem(&self, data: &Data<'_>) -> Result<Problem<IxDyn>> {
-        let [_, height, width, _] = self.result_shape(data.shape())?;
-        let samples = without_single_axes(data.samples.view());
-        let missing = data.missing.as_ref();
-        let missing = missing.map(|missing| missing.index_axis(DEPTH, 0));
-        match self {
-            Self::Noise => Problem::denoise(samples),
-            Self::Blur(kernel) => {
-                let kernel = kernel.view().into_dimensionality::<Ix2>();
-                let misfit = |_| Error::InvalidInput("the kernel must have two axes".into());
-                Problem::deblur(samples, kernel.map_err(misfit)?)
-            }
-            Self::Holes => Problem::inpaint(samples, missing),
-            Self::Averaging(factors) => Problem::zoom(samples, factors[0]),
-            Self::Matrix(matrix, _) => Problem::restore(samples, matrix.view(), (height, width)),
-        }
+    pub fn is_noise(&self) -> bool {
+        matches!(self, Self::Noise)
+    }
+
+    /// Whether the data is a picture that lies over the result.
+    pub fn is_local(&self) -> bool {
+        !matches!(self, Self::Matrix(..) | Self::Functions(..))
     }
 }

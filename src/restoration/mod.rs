@@ -4,18 +4,34 @@
 //! flag, and messages call it by that name.
 
 mod builder;
-mod choose;
 mod chosen;
 mod data;
 mod degradation;
+mod diagnosis;
+mod groups;
 mod holes;
+mod kernel;
 mod memory;
+mod mosaic;
+mod observed;
 mod options;
+mod page;
+mod parts;
+mod problem;
 mod restored;
+mod review;
 mod run;
+mod scratches;
+mod solves;
+mod stack;
+mod states;
+mod tiles;
+mod transform;
+mod window;
 
 pub use builder::Restoration;
 pub use chosen::Chosen;
-pub use options::Alpha;
+pub use kernel::KernelOrigin;
+pub use options::{Alpha, ColourModel};
 pub use restored::{Outcome, Restored, Solve};
 pub use run::Run;

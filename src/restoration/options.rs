@@ -1,9 +1,9 @@
 //! The options that state a model. The user gives some, and the diagnosis may choose the rest.
 
-use ndarray::{ArcArray, Array, Dimension, Ix2, IxDyn};
+use ndarray::{ArcArray, Array, Dimension, IxDyn};
 
-use crate::quality::BEND_RATIO;
-use crate::{Channels, Error, Result, Weights};
+use super::kernel::KernelOrigin;
+use crate::{Border, Channels, DataTerm};
 
 /// A value of α₁ or α₀. A number or an array converts into it.
 #[derive(Clone, Debug)]
@@ -28,65 +28,114 @@ impl<D: Dimension> From<Array<f64, D>> for Alpha {
 }
 
 impl Alpha {
-    fn times(&self, factor: f64) -> Self {
+    pub(super) fn times(&self, factor: f64) -> Self {
         match self {
             Self::Uniform(value) => Self::Uniform(factor * value),
             Self::Map(map) => (factor * map).into(),
         }
     }
+
+    pub(super) fn mean(&self) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Map(map) => map.mean().unwrap_or(0.0),
+        }
+    }
 }
 
-/// A model, of which any part may be open. Once α₁ is there, what is still open has its default.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub alpha1: Option<Alpha>,
-    pub alpha0: Option<Alpha>,
-    pub tikhonov: Option<f64>,
-    pub nu: Option<f64>,
-    pub channels: Option<Channels>,
+/// How red, green and blue are denoised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColourModel {
+    /// As they are.
+    #[default]
+    Rgb,
+    /// As the luma (R + G + B)/√3, and apart from it the chroma (R − B)/√2 and (R − 2G + B)/√6.
+    LumaChroma,
+    /// The same, with the weights of the chroma lowered at the edges of the restored luma.
+    LumaGuided,
+}
+
+/// The size of a pixel along each axis, in array order.
+#[derive(Clone, Debug)]
+pub struct Spacing(pub Vec<f64>);
+
+impl From<&[f64]> for Spacing {
+    fn from(steps: &[f64]) -> Self {
+        Self(steps.to_vec())
+    }
+}
+
+macro_rules! options {
+    ($($name:ident: $type:ty,)*) => {
+        /// A model, of which any part may be open. Once α₁ is there, what is still open has its
+        /// default. The setters of `Restoration` tell what each means.
+        #[derive(Clone, Debug, Default)]
+        pub struct Options {
+            $(pub $name: Option<$type>,)*
+        }
+
+        impl Options {
+            /// These options, with the open ones taken from `other`.
+            pub fn or(&self, other: &Self) -> Self {
+                Self { $($name: self.$name.as_ref().or(other.$name.as_ref()).cloned(),)* }
+            }
+
+            /// The words of a command line that sets them.
+            pub fn flags(&self) -> Vec<String> {
+                let mut words = Vec::new();
+                $(if let Some(value) = &self.$name {
+                    words.push(format!("--{}", stringify!($name).replace('_', "-")));
+                    words.push(value.word());
+                })*
+                words
+            }
+        }
+    };
+}
+
+options! {
+    alpha1: Alpha,
+    alpha0: Alpha,
+    tikhonov: f64,
+    nu: f64,
+    channels: Channels,
+    colour: ColourModel,
+    channel_weights: Vec<f64>,
+    spacing: Spacing,
+    data_term: DataTerm,
+    background: f64,
+    min: f64,
+    max: f64,
+    stabilise: Vec<f64>,
+    mosaic: bool,
+    impulses: f64,
+    saturation: f64,
+    ignore_transparent: bool,
+    border: Border,
+    kernel_origin: KernelOrigin,
+    kernel_floor: f64,
+    mask_threshold: f64,
 }
 
 impl Options {
-    /// These options, with the open ones taken from `other`.
-    pub fn or(&self, other: &Self) -> Self {
-        let (own, other) = (self.clone(), other.clone());
-        Self {
-            alpha1: own.alpha1.or(other.alpha1),
-            alpha0: own.alpha0.or(other.alpha0),
-            tikhonov: own.tikhonov.or(other.tikhonov),
-            nu: own.nu.or(other.nu),
-            channels: own.channels.or(other.channels),
-        }
+    pub fn has_luma(&self) -> bool {
+        self.colour.unwrap_or_default() != ColourModel::Rgb
     }
 
-    /// The weights, with α₁ = 1 while that is open.
-    pub fn weights(&self) -> Result<Weights> {
-        let alpha1 = self.alpha1.clone().unwrap_or(Alpha::Uniform(1.0));
-        let alpha0 = self.alpha0.clone();
-        let alpha0 = alpha0.unwrap_or_else(|| alpha1.times(BEND_RATIO));
-        let [uniform1, uniform0] = [&alpha1, &alpha0].map(|alpha| match alpha {
-            Alpha::Uniform(value) => *value,
-            Alpha::Map(_) => 0.0,
-        });
-        let mut weights =
-            Weights::new(uniform1, uniform0).channels(self.channels.unwrap_or_default());
-        let flat = |map: ArcArray<f64, IxDyn>| {
-            map.into_dimensionality::<Ix2>()
-                .map_err(|_| Error::InvalidInput("a weight map must have two axes".into()))
-        };
-        if let Alpha::Map(map) = alpha1 {
-            weights = weights.alpha1_map(flat(map)?.view());
-        }
-        if let Alpha::Map(map) = alpha0 {
-            weights = weights.alpha0_map(flat(map)?.view());
-        }
-        if let Some(tikhonov) = self.tikhonov {
-            weights = weights.tikhonov(tikhonov);
-        }
-        if let Some(nu) = self.nu {
-            weights = weights.nu(nu);
-        }
-        Ok(weights)
+    pub fn is_stabilised(&self) -> bool {
+        self.stabilise.iter().flatten().any(|c| c.is_finite())
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.min
+            .iter()
+            .chain(&self.max)
+            .any(|bound| bound.is_finite())
+    }
+
+    pub fn is_least_squares(&self) -> bool {
+        self.data_term.unwrap_or_default() == DataTerm::L2
     }
 }
 
@@ -95,4 +144,46 @@ impl Options {
 pub struct Guidance {
     pub noise: Option<f64>,
     pub strength: Option<f64>,
+    pub is_plain: bool,
+}
+
+/// A value as its flag takes it.
+trait Word {
+    fn word(&self) -> String;
+}
+
+macro_rules! words {
+    ($($type:ty: |$value:ident| $word:expr,)*) => {$(
+        impl Word for $type {
+            fn word(&self) -> String {
+                let $value = self;
+                $word.into()
+            }
+        }
+    )*};
+}
+
+words! {
+    f64: |value| if value.is_finite() { format!("{value:?}") } else { "off".into() },
+    bool: |value| if *value { "yes" } else { "no" },
+    Vec<f64>: |values| values.iter().map(f64::word).collect::<Vec<_>>().join(","),
+    Spacing: |spacing| spacing.0.iter().rev().copied().collect::<Vec<_>>().word(),
+    Alpha: |alpha| alpha.mean().word(),
+    Channels: |value| hyphenated(value),
+    ColourModel: |value| hyphenated(value),
+    DataTerm: |value| hyphenated(value),
+    Border: |value| hyphenated(value),
+    KernelOrigin: |value| hyphenated(value),
+}
+
+/// `LumaChroma` as `luma-chroma`.
+fn hyphenated(variant: &impl std::fmt::Debug) -> String {
+    let mut word = String::new();
+    for letter in format!("{variant:?}").chars() {
+        if letter.is_uppercase() && !word.is_empty() {
+            word.push('-');
+        }
+        word.push(letter.to_ascii_lowercase());
+    }
+    word
 }

@@ -25,6 +25,9 @@ pub struct Outcome {
     pub solves: Vec<Solve>,
     /// The share of the pixels that an inpainting filled.
     pub missing: Option<f64>,
+    /// The largest difference between neighbouring tiles or windows where they meet; `None` if the
+    /// page was solved whole.
+    pub disagreement: Option<f64>,
     /// Signs that the result is not what was meant, each with its likely cause.
     pub warnings: Vec<String>,
     /// The full solution, if [`Run::keep_state`](super::Run::keep_state) asked for it.
@@ -37,7 +40,7 @@ pub struct Outcome {
 pub struct Solve {
     /// The channel, counted from 1, if the solve is of one among several.
     pub channel: Option<usize>,
-    /// What it solved, such as `channel 2`; `None` for the whole page.
+    /// What it solved, such as `channel 2`, `luma` or `tile 3`; `None` for the whole page.
     pub part: Option<String>,
     /// How it went.
     pub report: Report,

@@ -5,16 +5,13 @@ use std::time::Instant;
 
 use super::builder::Restoration;
 use super::chosen::Chosen;
-use super::data::Data;
-use super::degradation::Degradation;
-use super::restored::{Outcome, Restored, Solve};
-use crate::{Image, NewtonSystem, Progress, Report, Result, Session, State};
-
-type ProgressHook<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
-type SystemHook<'a> = Box<dyn FnMut(&NewtonSystem<'_>) -> Result<()> + Send + 'a>;
+use super::page::Page;
+use super::restored::{Outcome, Restored};
+use super::solves::Solves;
+use crate::{Error, Image, NewtonSystem, Progress, Result, State};
 
 impl Restoration {
-    /// Restores each page of `image`.
+    /// Restores each page or volume of `image`.
     ///
     /// # Errors
     ///
@@ -32,8 +29,7 @@ impl Restoration {
             chosen: None,
             start: None,
             keeps_state: false,
-            progress: None,
-            system: None,
+            solves: Solves::new(),
         }
     }
 
@@ -43,17 +39,16 @@ impl Restoration {
     ///
     /// The first such fault.
     pub fn check(&self, image: &Image) -> Result<()> {
-        image
-            .pages()
-            .try_for_each(|page| self.degradation.problem(&self.data(&page)?).map(drop))
+        self.validate()?;
+        let check = |page: &Image| self.check_data(&self.data(page)?);
+        self.pages(image).iter().try_for_each(check)
     }
 
-    pub(super) fn data<'a>(&self, page: &'a Image) -> Result<Data<'a>> {
-        let mut data = Data::of(page);
-        if matches!(self.degradation, Degradation::Holes) {
-            data.missing = Some(self.holes.find(&data)?);
+    fn pages(&self, image: &Image) -> Vec<Image> {
+        match self.is_volume {
+            true => image.volumes().collect(),
+            false => image.pages().collect(),
         }
-        Ok(data)
     }
 }
 
@@ -65,8 +60,7 @@ pub struct Run<'a> {
     chosen: Option<&'a Chosen>,
     start: Option<&'a State>,
     keeps_state: bool,
-    progress: Option<ProgressHook<'a>>,
-    system: Option<SystemHook<'a>>,
+    solves: Solves<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -88,21 +82,21 @@ impl<'a> Run<'a> {
         self
     }
 
-    /// As [`Session::on_progress`].
+    /// As [`Session::on_progress`](crate::Session::on_progress).
     pub fn on_progress(
         mut self,
         callback: impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a,
     ) -> Self {
-        self.progress = Some(Box::new(callback));
+        self.solves.progress = Some(Box::new(callback));
         self
     }
 
-    /// As [`Session::on_system`].
+    /// As [`Session::on_system`](crate::Session::on_system).
     pub fn on_system(
         mut self,
         callback: impl FnMut(&NewtonSystem<'_>) -> Result<()> + Send + 'a,
     ) -> Self {
-        self.system = Some(Box::new(callback));
+        self.solves.system = Some(Box::new(callback));
         self
     }
 
@@ -112,67 +106,34 @@ impl<'a> Run<'a> {
     ///
     /// Those of [`Restoration::run`], and those that a callback returns.
     pub fn run(mut self) -> Result<Restored> {
-        let started = Instant::now();
-        let pages: Vec<Image> = self.image.pages().collect();
+        self.solves.started = Instant::now();
+        let restoration = self.restoration;
+        restoration.validate()?;
+        if restoration.tile.is_some() && (self.keeps_state || self.start.is_some()) {
+            return Err(Error::InvalidSetting(
+                "tiles have no state of the whole page; leave out --tile, or --save-state and --init"
+                    .into(),
+            ));
+        }
+        let pages = restoration.pages(self.image);
         let chosen = match self.chosen {
             Some(chosen) => vec![chosen.clone(); pages.len()],
-            None => self.restoration.choose(&pages)?,
+            None => restoration.choose(&pages)?,
         };
         let mut restored = (Vec::new(), Vec::new());
-        for (page, chosen) in pages.iter().zip(chosen) {
-            restored.extend([self.restore(page, chosen, started)?]);
+        for (image, chosen) in pages.iter().zip(chosen) {
+            let page = Page {
+                model: restoration.completed(&chosen.options),
+                solves: &mut self.solves,
+                start: self.start,
+                keeps_state: self.keeps_state,
+                outcome: Outcome::default(),
+            };
+            restored.extend([page.restore(image, chosen)?]);
         }
         Ok(Restored {
             image: self.image.with_parts(restored.0)?,
             pages: restored.1,
         })
-    }
-
-    fn restore(
-        &mut self,
-        page: &Image,
-        chosen: Chosen,
-        started: Instant,
-    ) -> Result<(Image, Outcome)> {
-        let restoration = self.restoration;
-        let data = restoration.data(page)?;
-        let problem = restoration.degradation.problem(&data)?;
-        let missing = data.missing.map(|missing| {
-            missing.iter().filter(|&&missing| missing).count() as f64 / missing.len() as f64
-        });
-        let weights = restoration.options.or(&chosen.options).weights()?;
-        let mut settings = restoration.settings.clone();
-        if let Some(limit) = &mut settings.time_limit {
-            *limit = limit.saturating_sub(started.elapsed());
-        }
-        let mut session = Session::new(&problem, &weights, &settings);
-        if let Some(start) = self.start {
-            session = session.start_from(start);
-        }
-        if let Some(hook) = &mut self.progress {
-            session = session.on_progress(hook);
-        }
-        if let Some(hook) = &mut self.system {
-            session = session.on_system(hook);
-        }
-        let solution = session.solve()?;
-        drop(problem);
-        let idle = "no pixel is missing; mark some with --mask, --missing or NaN";
-        let solve = |(number, report): (usize, &Report)| {
-            let channel = (solution.reports().len() > 1).then_some(number);
-            Solve {
-                channel,
-                part: channel.map(|channel| format!("channel {channel}")),
-                report: report.clone(),
-            }
-        };
-        let outcome = Outcome {
-            chosen,
-            solves: (1..).zip(solution.reports()).map(solve).collect(),
-            missing,
-            warnings: Vec::from_iter((missing == Some(0.0)).then(|| idle.to_owned())),
-            state: self.keeps_state.then(|| solution.state().clone()),
-        };
-        Ok((page.with_samples(solution.into_image())?, outcome))
     }
 }

@@ -83,7 +83,7 @@ pub enum KrylovTolerance {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Settings {
-    pub(super) tolerance: Option<f64>,
+    pub(crate) tolerance: Option<f64>,
     pub(super) method: Option<Method>,
     pub(super) preset: Option<Preset>,
     pub(super) linear_solver: Option<LinearSolver>,

@@ -8,8 +8,12 @@ pub mod file_samples;
 
 mod batches;
 mod commands;
+mod diagnosis;
 mod library;
+mod models;
 mod records;
 mod refusals;
 mod results;
 mod stopping;
+mod tiles;
+mod volumes;

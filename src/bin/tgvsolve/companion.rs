@@ -3,11 +3,13 @@
 
 use std::path::Path;
 
-use ndarray::{Array2, Axis};
-use tgvsolve::io::{Picture, PictureFile};
+use ndarray::ArrayD;
+use tgvsolve::Image;
+use tgvsolve::io::PictureFile;
 
 use crate::console;
 use crate::exit::Failure;
+use crate::flags::geometry::Splitting;
 
 /// (depth, height, width, channels). A page has the depth 1.
 pub type Shape = [usize; 4];
@@ -18,32 +20,51 @@ pub fn is_pipe(path: &Path) -> bool {
         .is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
-pub fn read_map(path: &Path, result: Shape) -> Result<Array2<f64>, Failure> {
-    check_header("the weight map", path, result)?;
+/// A weight for each pixel of the `result`.
+pub fn read_map(path: &Path, result: Shape, splitting: Splitting) -> Result<ArrayD<f64>, Failure> {
+    let what = "the weight map";
+    if splitting.volume {
+        return read(what, path, result, splitting).map(Image::into_samples);
+    }
+    if !is_pipe(path) {
+        check_same_size(what, path, splitting.open(path)?.shapes()[0], result)?;
+    }
     let (map, warnings) = tgvsolve::io::read_map(path)?;
     console::warn_all(path.display(), &warnings);
-    Ok(map)
+    Ok(map.into_dyn())
 }
 
-pub fn read_mask(path: &Path, result: Shape) -> Result<Array2<bool>, Failure> {
-    check_header("the mask", path, result)?;
-    let refuse = |reason| Failure::File(format!("{}: {reason}", path.display()));
-    let picture = Picture::read(path)?;
-    let page = picture.page(0).filter(|_| picture.page_count() == 1);
-    let page = page.ok_or_else(|| refuse("the mask has several pages; give one for all"))?;
-    if page.iter().any(|sample| sample.is_nan()) {
-        return Err(refuse(
-            "the mask holds NaN; use 1 for missing pixels and 0 for known ones",
-        ));
-    }
-    Ok(page.map_axis(Axis(2), |pixel| pixel.iter().any(|&sample| sample != 0.0)))
+/// A single slice serves all those of a volume.
+pub fn read_mask(path: &Path, data: Shape, splitting: Splitting) -> Result<Image, Failure> {
+    let file = splitting.open(path)?;
+    let depth = if file.shapes()[0][0] == 1 { 1 } else { data[0] };
+    decode("the mask", (path, file), [depth, data[1], data[2], 1])
 }
 
-fn check_header(what: &str, path: &Path, result: Shape) -> Result<(), Failure> {
-    if is_pipe(path) {
-        return Ok(());
+/// A picture of one page or volume of the `wanted` size.
+pub fn read(
+    what: &str,
+    path: &Path,
+    wanted: Shape,
+    splitting: Splitting,
+) -> Result<Image, Failure> {
+    decode(what, (path, splitting.open(path)?), wanted)
+}
+
+fn decode(what: &str, (path, file): (&Path, PictureFile), wanted: Shape) -> Result<Image, Failure> {
+    let refuse = |reason| Failure::File(format!("{}: {what} {reason}", path.display()));
+    check_same_size(what, path, file.shapes()[0], wanted)?;
+    let picture = file.read()?;
+    console::warn_all(path.display(), picture.warnings());
+    let image = picture.image(0).filter(|_| picture.image_count() == 1);
+    let image = image.ok_or_else(|| refuse("has several pages; give one for all"))?;
+    match image
+        .samples_5d()
+        .fold(false, |any, sample| any | sample.is_nan())
+    {
+        true => Err(refuse("holds NaN; give a number for every pixel")),
+        false => Ok(image),
     }
-    check_same_size(what, path, PictureFile::open(path)?.shapes()[0], result)
 }
 
 /// Channels do not count.

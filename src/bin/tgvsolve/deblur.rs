@@ -1,52 +1,99 @@
 //! `tgvsolve deblur`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use ndarray::Array2;
-use tgvsolve::Restoration;
+use ndarray::ArrayD;
+use tgvsolve::io::{read_kernel, read_volume_kernel};
+use tgvsolve::restoration::KernelOrigin;
+use tgvsolve::{Border, Restoration, gaussian_kernel_axes};
 
 use crate::console;
 use crate::exit::{Exit, Failure};
 use crate::flags::Common;
+use crate::flags::values::{self, List, one_of};
 use crate::run::{self, Recipe};
+
+const BORDERS: &[(&str, Border)] = &[("mirror", Border::Mirror), ("free", Border::Free)];
+const ORIGINS: &[(&str, KernelOrigin)] = &[
+    ("middle", KernelOrigin::Middle),
+    ("corner", KernelOrigin::Corner),
+    ("peak", KernelOrigin::Peak),
+];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The blur: a grey picture, a .npy array or a text table; or gaussian:STD, with the standard
-    /// deviation in pixels
+    /// The blur: a grey picture or stack, a .npy array or a text table; or gaussian:STD or
+    /// gaussian:X,Y,Z, with standard deviations in pixels
     #[arg(long, value_name = "FILE|gaussian:STD")]
     kernel: PathBuf,
+    /// What lies beyond the edges: the picture mirrored, or an unknown scene [default: chosen from
+    /// the data; mirror with --alpha1]
+    #[arg(long, value_parser = one_of(BORDERS))]
+    border: Option<Border>,
+    /// The kernel's centre: its middle, its first sample as for an FFT, or its peak [default:
+    /// chosen from the kernel; middle with --alpha1]
+    #[arg(long, value_name = "ORIGIN", value_parser = one_of(ORIGINS))]
+    kernel_origin: Option<KernelOrigin>,
+    /// Take a background of this share of its peak off the kernel [default: chosen from the kernel;
+    /// 0 with --alpha1]
+    #[arg(long, value_name = "SHARE", value_parser = values::non_negative, allow_hyphen_values = true)]
+    kernel_floor: Option<f64>,
     #[command(flatten)]
     common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let with = |kernel| {
+        let restoration = Restoration::deblur(kernel);
+        forward!(args => restoration: border, kernel_origin, kernel_floor)
+    };
     let gaussian = args
         .kernel
         .to_str()
         .and_then(|text| text.strip_prefix("gaussian:"));
-    let kernel = match gaussian {
-        Some(deviation) => gaussian_kernel(deviation)
-            .map_err(|reason| Failure::Usage(format!("--kernel gaussian:{deviation}: {reason}")))?,
-        None if !args.kernel.exists() => {
-            return Err(Failure::Content(format!(
-                "--kernel {}: no such file; give a file, or a Gaussian as in gaussian:1.5",
-                args.kernel.display()
-            )));
-        }
+    let recipe = match gaussian {
+        Some(widths) => Recipe::by_axes(&args.common, move |axes| {
+            gaussian_kernel(widths, axes).map(with)
+        }),
         None => {
-            let (kernel, warnings) = tgvsolve::io::read_kernel(&args.kernel)?;
-            console::warn_all(args.kernel.display(), &warnings);
-            kernel
+            let kernel = kernel_file(&args.kernel, args.common.geometry.splitting.volume)?;
+            Recipe::new(&args.common, with(kernel))
         }
     };
-    let recipe = Recipe::new(&args.common, Restoration::deblur(kernel));
     run::restore_all(recipe.operand("kernel", &args.kernel))
 }
 
-fn gaussian_kernel(deviation: &str) -> Result<Array2<f64>, String> {
-    let deviation = deviation
-        .parse()
-        .map_err(|_| "give a number of pixels, as in gaussian:1.5")?;
-    tgvsolve::gaussian_kernel(deviation).map_err(|error| error.to_string())
+/// One width serves all `axes` of the image.
+fn gaussian_kernel(widths: &str, axes: usize) -> Result<ArrayD<f64>, Failure> {
+    let refuse = |reason: String| Failure::Usage(format!("--kernel gaussian:{widths}: {reason}"));
+    let List(widths) = values::axes(widths, values::finite).map_err(|_| {
+        refuse("give a number of pixels, as in gaussian:1.5, or one for each axis".into())
+    })?;
+    let widths = if widths.len() == 1 {
+        widths.repeat(axes)
+    } else {
+        widths
+    };
+    gaussian_kernel_axes(&widths).map_err(|error| refuse(error.to_string()))
+}
+
+/// Some inputs are volumes without `--volume`, so a stack is read wherever a plane cannot be.
+fn kernel_file(path: &Path, is_volume: bool) -> Result<ArrayD<f64>, Failure> {
+    if !path.exists() {
+        return Err(Failure::Content(format!(
+            "--kernel {}: no such file; give a file, or a Gaussian as in gaussian:1.5",
+            path.display()
+        )));
+    }
+    let plane = || read_kernel(path).map(|(kernel, warnings)| (kernel.into_dyn(), warnings));
+    let stack = || read_volume_kernel(path).map(|(kernel, warnings)| (kernel.into_dyn(), warnings));
+    let (kernel, warnings) = match is_volume {
+        true => stack()?,
+        false => plane().or_else(|error| match path.is_file() {
+            true => stack().map_err(|_| error),
+            false => Err(error),
+        })?,
+    };
+    console::warn_all(path.display(), &warnings);
+    Ok(kernel)
 }

@@ -1,17 +1,49 @@
 //! `tgvsolve denoise`.
 
 use tgvsolve::Restoration;
+use tgvsolve::restoration::ColourModel;
 
 use crate::exit::{Exit, Failure};
 use crate::flags::Common;
+use crate::flags::values::{self, List, one_of};
 use crate::run::{self, Recipe};
+
+const COLOUR_MODELS: &[(&str, ColourModel)] = &[
+    ("rgb", ColourModel::Rgb),
+    ("luma-chroma", ColourModel::LumaChroma),
+    ("luma-guided", ColourModel::LumaGuided),
+];
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     common: Common,
+    #[command(flatten)]
+    variables: Variables,
 }
 
-pub fn run(args: &Args) -> Result<Exit, Failure> {
-    run::restore_all(Recipe::new(&args.common, Restoration::denoise()))
+#[derive(clap::Args)]
+#[command(next_help_heading = "Variables (without --alpha1, these are chosen from the data)")]
+struct Variables {
+    /// Denoise red, green and blue; or luma and chroma apart; or so, with the chroma following the
+    /// luma's edges [default: rgb]
+    #[arg(long, value_name = "MODEL", value_parser = one_of(COLOUR_MODELS))]
+    colour: Option<ColourModel>,
+    /// Denoise 2√(f + C), which evens out noise that grows with the brightness. Give one C, or one
+    /// for each channel [default: off]
+    #[arg(long, value_name = "C,...|off", allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| values::list(text, values::number_or_off))]
+    stabilise: Option<List<f64>>,
+    /// Denoise the four planes of a camera's raw mosaic as channels [default: no]
+    #[arg(long, value_name = "yes|no", value_parser = values::yes_or_no(), hide_possible_values = true)]
+    mosaic: Option<bool>,
+}
+
+pub fn run(Args { common, variables }: &Args) -> Result<Exit, Failure> {
+    let mut restoration = Restoration::denoise();
+    if let Some(List(offsets)) = &variables.stabilise {
+        restoration = restoration.stabilise(offsets);
+    }
+    let restoration = forward!(variables => restoration: colour, mosaic);
+    run::restore_all(Recipe::new(common, restoration))
 }

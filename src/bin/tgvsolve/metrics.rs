@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use tgvsolve::io::{PictureFile, Split};
-
 use crate::console;
 use crate::exit::{Exit, Failure};
+use crate::flags::geometry::Splitting;
 use crate::flags::values;
 use crate::records::{Reference, Scores};
 
@@ -18,6 +17,8 @@ pub struct Args {
     /// The distance from black to white, for PSNR and SSIM [default: 1]
     #[arg(long, value_name = "R", value_parser = values::positive, allow_hyphen_values = true)]
     data_range: Option<f64>,
+    #[command(flatten)]
+    splitting: Splitting,
     /// Print JSON with every digit
     #[arg(long)]
     json: bool,
@@ -37,8 +38,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
-    let file = PictureFile::open(&args.image)?.split(Split::Pages)?;
-    let reference = Reference::read(&args.reference, args.data_range, &file.shapes())?;
+    let file = args.splitting.open(&args.image)?;
+    let reference = Reference::read(
+        &args.reference,
+        args.data_range,
+        (&file.shapes(), Splitting::of(&file)),
+    )?;
     let picture = file.read()?;
     let pages = (0..).map_while(|index| Some(reference.score(index, &picture.image(index)?)));
     pages.collect()

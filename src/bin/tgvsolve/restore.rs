@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use tgvsolve::Restoration;
 
 use crate::exit::{Exit, Failure};
-use crate::flags::{Common, values};
+use crate::flags::Common;
+use crate::flags::values::{self, List};
 use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
@@ -14,23 +15,24 @@ pub struct Args {
     /// each pixel of the result, both in row-major order
     #[arg(long, value_name = "K.mtx")]
     operator: PathBuf,
-    /// The width and height of the result
-    #[arg(long, value_name = "WxH", value_parser = values::size)]
-    size: (usize, usize),
+    /// The width and height of the result, and the depth of a volume
+    #[arg(long, value_name = "WxH[xD]", value_parser = values::size)]
+    size: List<usize>,
     #[command(flatten)]
     common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let (path, (height, width)) = (&args.operator, args.size);
+    let (path, List(shape)) = (&args.operator, &args.size);
     let operator = tgvsolve::io::read_matrix(path)?;
-    if height.checked_mul(width) != Some(operator.cols()) {
+    let pixels = shape.iter().copied().try_fold(1, usize::checked_mul);
+    if pixels != Some(operator.cols()) {
         return Err(Failure::File(format!(
-            "{}: the operator has {} columns, which does not fit --size {width}x{height}; it needs one for each pixel",
+            "{}: the operator has {} columns, which does not fit --size; it needs one for each pixel",
             path.display(),
             operator.cols()
         )));
     }
-    let restoration = Restoration::restore(operator, &[height, width]);
+    let restoration = Restoration::restore(operator, shape);
     run::restore_all(Recipe::new(&args.common, restoration).operand("operator", path))
 }

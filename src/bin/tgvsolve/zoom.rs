@@ -3,18 +3,23 @@
 use tgvsolve::Restoration;
 
 use crate::exit::{Exit, Failure};
-use crate::flags::{Common, values};
+use crate::flags::Common;
+use crate::flags::values::{self, List};
 use crate::run::{self, Recipe};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// How many times wider and higher the result is
-    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
-    factor: usize,
+    /// How many times larger the result is along every axis, or along each
+    #[arg(long, value_name = "N|X,Y,Z", allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| values::axes(text, values::count))]
+    factor: List<usize>,
     #[command(flatten)]
     common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    run::restore_all(Recipe::new(&args.common, Restoration::zoom(args.factor)))
+    run::restore_all(Recipe::new(
+        &args.common,
+        Restoration::zoom_axes(&args.factor.0),
+    ))
 }

@@ -2,7 +2,7 @@
 
 use super::cosine::{self, Cosines};
 use crate::parallel;
-use crate::quality::samples::Samples;
+use crate::quality::samples::{Place, Samples};
 
 pub const SIDE: usize = 8;
 pub const AREA: usize = SIDE * SIDE;
@@ -40,7 +40,7 @@ impl Blocks {
 
 /// What the samples of a block are like, over all channels.
 struct Survey {
-    corner: (usize, usize),
+    corner: Place,
     /// The shares of samples that are clipped, and of neighbours that are equal.
     clipped: f64,
     equal: f64,
@@ -52,20 +52,16 @@ struct Survey {
 /// The blocks that are whole, not constant, not part of a drawing, and least clipped.
 /// `None` if there are too few, or if most of what is not constant is a drawing.
 pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
-    let is_whole = |&(top, left): &(usize, usize)| {
-        (top..top + SIDE).all(|y| (left..left + SIDE).all(|x| samples.is_known(y, x)))
-    };
-    let corners = samples.corners((SIDE, SIDE), LEAST_STEP, MOST_BLOCKS);
+    let corners = samples.corners([1, SIDE, SIDE], LEAST_STEP, MOST_BLOCKS);
     let mut surveys: Vec<_> = corners
         .into_iter()
-        .filter(is_whole)
         .map(|corner| Survey::new(samples, corner))
         .filter(|survey| survey.extent > 0.0)
         .collect();
     let varying = surveys.len();
     surveys.retain(|survey| {
         survey.equal < PLATEAU && !survey.has_constant_side
-            || survey.extent <= LARGEST_ROUNDING * samples.extent
+            || survey.extent <= LARGEST_ROUNDING * samples.extent()
     });
     if surveys.len() < FEWEST_BLOCKS.max(varying / 4) {
         return None;
@@ -93,13 +89,13 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
     Some(Blocks {
         channels: samples.channels(),
         coefficients,
-        tie: 1e-6 * samples.extent,
+        tie: 1e-6 * samples.extent(),
         equal: surveys.iter().map(|survey| survey.equal).sum::<f64>() / surveys.len() as f64,
     })
 }
 
 impl Survey {
-    fn new(samples: &Samples<'_>, corner: (usize, usize)) -> Self {
+    fn new(samples: &Samples<'_>, corner: Place) -> Self {
         let (mut clipped, mut equal, mut extent) = (0, 0, 0.0_f64);
         let mut constant_sides = [true; 4];
         for channel in 0..samples.channels() {

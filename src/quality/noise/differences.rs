@@ -1,9 +1,9 @@
 //! The noise level of data without enough whole blocks: tiny, thin, masked or free of noise.
 
-use crate::quality::samples::Samples;
+use crate::quality::samples::{Samples, median};
 
 /// The median of |x| for a standard normal x.
-const MEDIAN_DEVIATION: f64 = 0.674_489_750_196_081_7;
+pub const MEDIAN_DEVIATION: f64 = 0.674_489_750_196_081_7;
 const MOST_PLACES: usize = 1 << 16;
 /// With fewer values than this, a filter that fits in more places is preferred.
 const ENOUGH: usize = 16;
@@ -15,33 +15,24 @@ const ALONG_ROW: Filter = &[(0, 0, 1.0), (0, 1, -2.0), (0, 2, 1.0)];
 
 /// From the median size of the finest detail, which edges hardly move. 0 if no filter fits.
 pub fn noise_level(samples: &Samples<'_>) -> f64 {
-    let mut details = responses(samples, DIAGONAL, (2, 2));
+    let mut details = responses(samples, DIAGONAL, [1, 2, 2]);
     if details.len() < ENOUGH {
-        details.extend(responses(samples, ALONG_ROW, (1, 3)));
+        details.extend(responses(samples, ALONG_ROW, [1, 1, 3]));
     }
-    if details.is_empty() {
-        return 0.0;
-    }
-    let middle = details.len() / 2;
-    *details.select_nth_unstable_by(middle, f64::total_cmp).1 / MEDIAN_DEVIATION
+    median(&mut details) / MEDIAN_DEVIATION
 }
 
 /// The absolute responses of a filter scaled to norm 1, wherever all its pixels are known.
-fn responses(samples: &Samples<'_>, filter: Filter, size: (usize, usize)) -> Vec<f64> {
+fn responses(samples: &Samples<'_>, filter: Filter, size: [usize; 3]) -> Vec<f64> {
     let norm = filter.iter().map(|tap| tap.2 * tap.2).sum::<f64>().sqrt();
     let mut responses = Vec::new();
-    for (top, left) in samples.corners(size, 1, MOST_PLACES) {
-        if filter
-            .iter()
-            .all(|&(y, x, _)| samples.is_known(top + y, left + x))
-        {
-            responses.extend((0..samples.channels()).map(|channel| {
-                let terms = filter
-                    .iter()
-                    .map(|&(y, x, weight)| weight * samples.at(top + y, left + x, channel));
-                terms.sum::<f64>().abs() / norm
-            }));
-        }
+    for [z, top, left] in samples.corners(size, 1, MOST_PLACES) {
+        responses.extend((0..samples.channels()).map(|channel| {
+            let tap = |&(y, x, weight): &(_, _, f64)| {
+                weight * samples.at([z, top + y, left + x], channel)
+            };
+            filter.iter().map(tap).sum::<f64>().abs() / norm
+        }));
     }
     responses
 }

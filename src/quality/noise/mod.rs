@@ -5,10 +5,16 @@ mod cosine;
 mod covariance;
 mod differences;
 mod flat;
+mod growth;
+mod impulses;
+mod photons;
 mod spectrum;
 
 use ndarray::{Array, ArrayView, Dimension};
 
+pub use growth::Growth;
+pub use impulses::{Impulses, repair_impulses};
+pub use photons::Photons;
 pub use spectrum::Spectrum;
 
 use super::samples::Samples;
@@ -43,7 +49,7 @@ const TERRACED: f64 = 0.4;
 /// ```
 pub fn estimate_noise<D: Dimension>(image: ArrayView<'_, f64, D>) -> Result<f64> {
     let problem = Problem::denoise(image)?;
-    Ok(Noise::measure(&Samples::new(&problem.observation, None), true).level)
+    Ok(Noise::measure(&Samples::of(&problem.observation, None), true).level)
 }
 
 /// The image plus white Gaussian noise, not clipped. A seed gives the same noise on every machine.
@@ -100,10 +106,18 @@ impl Noise {
             })
         });
         let noise = in_blocks.unwrap_or_else(|| white(differences::noise_level(samples)));
-        if noise.level > ROUNDING * samples.magnitude {
+        let (least, greatest) = samples.range();
+        if noise.level > ROUNDING * greatest.max(-least) {
             noise
         } else {
             white(0.0)
         }
+    }
+
+    /// With the level that is `given`, or else at least the error of rounding to this `quantum`.
+    pub fn or_given(self, given: Option<f64>, quantum: Option<f64>) -> Self {
+        let rounding = quantum.unwrap_or(0.0) / 12.0_f64.sqrt();
+        let level = given.unwrap_or(self.level.max(rounding));
+        Self { level, ..self }
     }
 }

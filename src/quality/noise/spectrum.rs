@@ -96,6 +96,10 @@ impl Spectrum {
             .then(|| (variance.sqrt(), Self(unit.collect())))
     }
 
+    pub fn is_white(&self) -> bool {
+        self.0[0].variance() == self.0[AREA - 1].variance()
+    }
+
     /// How much more smoothing this noise takes than white noise, roughly: the coarse part is the
     /// last to go, but the picture suffers with it.
     pub fn coarse_gain(&self) -> f64 {

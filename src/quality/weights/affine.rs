@@ -1,8 +1,8 @@
 //! Whether an image is one plane under its noise, as a ramp or a flat-field frame is.
 //!
-//! The risk estimate cannot tell: the seams of its mosaic are edges, which a large weight blurs.
+//! The risk estimate cannot tell: the seams of its patchwork are edges, which a large weight blurs.
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Axis, indices};
 
 use crate::quality::samples::Samples;
 
@@ -17,10 +17,14 @@ pub fn is_plane(samples: &Samples<'_>, noise: f64) -> bool {
     let tiles = (shape.0 * shape.1) as f64;
     // The mean of that many squares has a relative standard deviation of √(2/tiles).
     let allowed = (1.1 + 3.0 * (2.0 / tiles).sqrt()) * (noise / TILE as f64).powi(2);
-    let fits = |channel: usize| {
+    let fits = |(z, channel): (usize, usize)| {
         let mut means = Array2::from_shape_fn(shape, |(row, column)| {
-            let sample =
-                |k: usize| samples.at(row * TILE + k / TILE, column * TILE + k % TILE, channel);
+            let sample = |k: usize| {
+                samples.at(
+                    [z, row * TILE + k / TILE, column * TILE + k % TILE],
+                    channel,
+                )
+            };
             (0..TILE * TILE).map(sample).sum::<f64>() / (TILE * TILE) as f64
         });
         // A constant and the two centred coordinates are orthogonal, so each is removed by itself.
@@ -37,5 +41,9 @@ pub fn is_plane(samples: &Samples<'_>, noise: f64) -> bool {
         }
         means.pow2().sum() <= allowed * tiles
     };
-    shape.0 * shape.1 >= FEWEST_TILES && (0..samples.channels()).all(fits)
+    shape.0 * shape.1 >= FEWEST_TILES
+        && samples.is_whole([0; 3], [samples.depth, samples.height, samples.width])
+        && indices((samples.depth, samples.channels()))
+            .into_iter()
+            .all(fits)
 }

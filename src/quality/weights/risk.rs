@@ -3,10 +3,9 @@
 //! For noise of covariance Σ, E‖u − clean‖² = E‖u − f‖² + 2 tr(Σ ∂u/∂f) − tr Σ. The trace comes
 //! from a second solve: it is about ⟨b, u(f + εb) − u(f)⟩ / ε for a random b of covariance Σ.
 
-use ndarray::{Array3, Ix3, Zip};
+use ndarray::{Array4, Axis, IxDyn, Zip};
 
-use super::BEND_RATIO;
-use super::mosaic::{Mosaic, PATCH};
+use super::patchwork::{PATCH, Patchwork};
 use crate::quality::noise::Spectrum;
 use crate::{Method, Problem, Result, Session, Settings, Solution, Weights, parallel};
 
@@ -28,13 +27,17 @@ const LEAST_GAIN: f64 = 1e-3;
 const NEARLY_AFFINE: f64 = 0.02;
 const MOST_AFFINE_STEPS: i32 = 7;
 
-pub struct Risk<'a> {
-    mosaic: Mosaic,
-    probe: Array3<f64>,
+pub struct Risk {
+    patchwork: Patchwork,
+    probe: Array4<f64>,
     /// Denoising f, and f + εb.
-    problems: [Problem<Ix3>; 2],
-    base: &'a Weights,
+    problems: [Problem<IxDyn>; 2],
     settings: Settings,
+}
+
+pub struct Minimum {
+    pub alpha1: f64,
+    trial: Trial,
 }
 
 /// One weight that was tried.
@@ -43,27 +46,38 @@ struct Trial {
     risk: f64,
     /// The trace alone, likewise.
     freedom: f64,
-    solutions: [Solution<Ix3>; 2],
+    solutions: [Solution<IxDyn>; 2],
 }
 
-impl<'a> Risk<'a> {
+impl Risk {
     pub fn new(
-        mosaic: Mosaic,
+        patchwork: Patchwork,
         spectrum: &Spectrum,
-        base: &'a Weights,
+        spacing: Option<&[f64]>,
         memory_limit: u64,
     ) -> Result<Self> {
-        let mut probe = spectrum.field::<PATCH>(mosaic.image.dim());
+        let (depth, height, width, channels) = patchwork.image.dim();
+        let field = spectrum.field::<PATCH>((depth * height, width, channels));
+        let mut probe = Array4::from_shape_fn(patchwork.image.dim(), |(z, y, x, channel)| {
+            field[(z * height + y, x, channel)]
+        });
         Zip::from(&mut probe)
-            .and(&mosaic.is_noisy)
+            .and(&patchwork.is_noisy)
             .for_each(|value, &noisy| *value *= f64::from(noisy));
-        let nudged = &mosaic.image + &(NUDGE * &probe);
-        let problems = [
-            Problem::denoise(mosaic.image.view())?,
-            Problem::denoise(nudged.view())?,
-        ];
+        let nudged = &patchwork.image + &(NUDGE * &probe);
+        let problem = |image: &Array4<f64>| match spacing {
+            Some(spacing) if spacing.len() == 3 => {
+                let builder = Problem::builder(image.view().into_dyn());
+                builder.volume().spacing(spacing).denoise()
+            }
+            _ => {
+                let builder = Problem::builder(image.index_axis(Axis(0), 0).into_dyn());
+                builder.spacing(spacing.unwrap_or(&[1.0; 2])).denoise()
+            }
+        };
+        let problems = [problem(&patchwork.image)?, problem(&nudged)?];
         // The residual is relative to the image, which may be far larger than its noise.
-        let size = mosaic
+        let size = patchwork
             .image
             .fold(1.0, |size: f64, value| size.max(value.abs()));
         let settings = Settings::default()
@@ -71,20 +85,19 @@ impl<'a> Risk<'a> {
             .tolerance(TOLERANCE / size)
             .max_memory(memory_limit);
         Ok(Self {
-            mosaic,
+            patchwork,
             probe,
             problems,
-            base,
             settings,
         })
     }
 
     /// Walks downhill from `guess`, and ends on the parabola through the last three risks.
-    /// Weights are in units of the noise.
-    pub fn minimise(&self, guess: f64) -> Result<f64> {
+    /// Weights are in units of the noise, and `model` makes all of them from α₁.
+    pub fn minimise(&self, guess: f64, model: &dyn Fn(f64) -> Weights) -> Result<Minimum> {
         let weight = |steps: f64| guess * STEP.powf(steps);
-        let first = self.try_weight(guess, None)?;
-        let above = self.try_weight(weight(1.0), Some(&first))?;
+        let first = self.try_weights(&model(guess), None)?;
+        let above = self.try_weights(&model(weight(1.0)), Some(&first))?;
         let (direction, mut place, mut behind, mut best) = if above.risk < first.risk {
             (1, 1, first.risk, above)
         } else {
@@ -93,10 +106,15 @@ impl<'a> Risk<'a> {
         while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place)
             && (direction < 0 || best.freedom >= NEARLY_AFFINE)
         {
-            let ahead = self.try_weight(weight((place + direction).into()), Some(&best))?;
+            let ahead =
+                self.try_weights(&model(weight((place + direction).into())), Some(&best))?;
             if ahead.risk > best.risk {
                 let shift = 0.5 * (behind - ahead.risk) / (behind + ahead.risk - 2.0 * best.risk);
-                return Ok(weight(f64::from(place) + f64::from(direction) * shift));
+                let alpha1 = weight(f64::from(place) + f64::from(direction) * shift);
+                return Ok(Minimum {
+                    alpha1,
+                    trial: best,
+                });
             }
             (place, behind, best) = (place + direction, best.risk, ahead);
             if behind - best.risk < LEAST_GAIN {
@@ -105,17 +123,33 @@ impl<'a> Risk<'a> {
         }
         let ceiling = best.risk + LEAST_GAIN;
         while direction == 1 && place < MOST_AFFINE_STEPS && best.freedom < NEARLY_AFFINE {
-            best = self.try_weight(weight((place + 1).into()), Some(&best))?;
+            best = self.try_weights(&model(weight((place + 1).into())), Some(&best))?;
             if best.risk > ceiling {
                 break;
             }
             place += 1;
         }
-        Ok(weight(place.into()))
+        Ok(Minimum {
+            alpha1: weight(place.into()),
+            trial: best,
+        })
     }
 
-    fn try_weight(&self, alpha1: f64, start: Option<&Trial>) -> Result<Trial> {
-        let weights = self.base.with_alphas(alpha1, BEND_RATIO * alpha1);
+    /// What other weights gain on a minimum, as a share of its squared error. Near the best weight
+    /// that error is about the trace, as it is for Wiener's filter.
+    pub fn gain(&self, minimum: &Minimum, weights: &Weights) -> Result<f64> {
+        let nearer = self.try_weights(weights, Some(&minimum.trial))?;
+        let gain = minimum.trial.risk - self.try_weights(weights, Some(&nearer))?.risk;
+        if crate::quality::knob("SHOW", 0.0) > 0.0 {
+            eprintln!(
+                "GAIN {:.3}",
+                gain / minimum.trial.freedom.max(NEARLY_AFFINE)
+            );
+        }
+        Ok(gain / minimum.trial.freedom.max(NEARLY_AFFINE))
+    }
+
+    fn try_weights(&self, weights: &Weights, start: Option<&Trial>) -> Result<Trial> {
         // Both solves do the same sweeps, so that their errors cancel in the difference.
         let settings = self.settings.clone().max_sweeps(if start.is_some() {
             LATER_SWEEPS
@@ -123,7 +157,7 @@ impl<'a> Risk<'a> {
             FIRST_SWEEPS
         });
         let solve = |index: usize| {
-            let session = Session::new(&self.problems[index], &weights, &settings);
+            let session = Session::new(&self.problems[index], weights, &settings);
             match start {
                 Some(trial) => session.start_from(trial.solutions[index].state()).solve(),
                 None => session.solve(),
@@ -132,17 +166,15 @@ impl<'a> Risk<'a> {
         let (plain, nudged) = parallel::join(|| solve(0), || solve(1));
         let solutions = [plain?, nudged?];
         let (mut misfit, mut trace, mut count) = (0.0, 0.0, 0.0);
-        Zip::indexed(&self.mosaic.image)
-            .and(&self.probe)
-            .and(solutions[0].image())
-            .and(solutions[1].image())
-            .for_each(|(y, x, _), f, b, u, moved| {
-                if self.mosaic.is_scored[(y, x)] {
-                    misfit += (u - f).powi(2);
-                    trace += b * (moved - u) / NUDGE;
-                    count += 1.0;
-                }
-            });
+        let [plain, nudged] = solutions.each_ref().map(|solution| solution.image());
+        let inputs = self.patchwork.image.indexed_iter().zip(&self.probe);
+        for ((((z, y, x, _), f), b), (u, moved)) in inputs.zip(plain.iter().zip(&nudged)) {
+            if self.patchwork.is_scored[(z, y, x)] {
+                misfit += (u - f).powi(2);
+                trace += b * (moved - u) / NUDGE;
+                count += 1.0;
+            }
+        }
         Ok(Trial {
             risk: (misfit + 2.0 * trace) / count,
             freedom: trace / count,

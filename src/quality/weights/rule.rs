@@ -1,6 +1,8 @@
 //! α₁ by a formula: the first guess for denoising, and the answer for every other problem.
 
-use crate::model::{Channels, Observation, Task};
+use crate::model::{Channels, Observation};
+use crate::quality::noise::Photons;
+use crate::quality::samples::Samples;
 
 /// Where the noise is this share of the contrast, the weight is half the noise.
 const HALFWAY: f64 = 0.1;
@@ -9,49 +11,93 @@ const LEAST_MULTIPLE: f64 = 0.4;
 /// No K is exact and no picture is piecewise affine: for K ≠ I the noise counts as at least this
 /// share of the contrast.
 const LEAST_NOISE: f64 = 0.01;
+/// The L1 term removes a spot whose area is less than α₁ times its outline. This removes clusters
+/// of a few pixels; fitted on Set12 with impulses on 5 to 20 % of the pixels.
+const ABSOLUTE: f64 = 0.55;
+/// For a few photons a pixel, where no fine detail is left to keep: the multiple of the noise under
+/// the Poisson term, and the α₁ of least squares at one photon with the power by which it grows.
+/// Fitted on five scenes at 0.15 to 1.5 photons.
+const SPARSE_COUNTS: f64 = 1.5;
+const FEW_PHOTONS: (f64, f64) = (2.1, 0.35);
+/// The risk estimate misses the coarse part of correlated noise, so the weight is raised, up to
+/// this multiple of the noise. Fitted on the camera pictures of `docs/weights.md`.
+const CORRELATED: f64 = 1.3;
+/// The grain of a clean picture passes for correlated noise too. But there the risk estimate finds
+/// texture to keep, and asks for about this multiple of the noise or less.
+const GRAIN: f64 = 0.42;
+
+/// Weak noise takes a smaller multiple of itself, since more of the picture's detail stands above it.
+fn multiple(noise: f64, contrast: f64) -> f64 {
+    noise / (noise + HALFWAY * contrast)
+}
+
+/// A norm over coupled channels is that much larger than one channel's.
+fn coupling(samples: &Samples<'_>, mode: Channels) -> f64 {
+    match mode {
+        Channels::Coupled => (samples.channels().max(1) as f64).sqrt(),
+        Channels::Separate => 1.0,
+    }
+}
 
 /// The weight for white noise of standard deviation `noise`.
-///
+pub fn for_denoising(samples: &Samples<'_>, noise: f64, mode: Channels) -> f64 {
+    multiple(noise, samples.contrast()).max(LEAST_MULTIPLE) * noise * coupling(samples, mode)
+}
+
+pub fn for_sparse_counts(samples: &Samples<'_>, noise: f64, mode: Channels) -> f64 {
+    SPARSE_COUNTS * noise * coupling(samples, mode)
+}
+
+/// For least squares, which unlike the Poisson term keeps the sum of the counts.
+pub fn for_few_photons(samples: &Samples<'_>, photons: Photons, mode: Channels) -> f64 {
+    FEW_PHOTONS.0 * photons.gain * photons.count.powf(FEW_PHOTONS.1) * coupling(samples, mode)
+}
+
+/// The weight that takes the place of the risk estimate's `alpha1`, and how sure it is, from 0 to
+/// 1, that this `noise` is no grain.
+pub fn for_correlated_noise(
+    samples: &Samples<'_>,
+    (noise, alpha1): (f64, f64),
+    mode: Channels,
+) -> (f64, f64) {
+    let unit = noise * coupling(samples, mode);
+    let raised = ((alpha1 / unit).powi(2) / crate::quality::knob("GRAIN", GRAIN)).min(CORRELATED);
+    (alpha1.max(raised * unit), raised / CORRELATED)
+}
+
 /// At the solution α₁ balances Kᵀ(Ku − f), and the noise in that has the standard deviation
-/// `noise` times the root mean square norm of K's columns. Weak noise takes a smaller multiple,
-/// since more of the picture's detail stands above it.
-pub fn alpha1(observation: &Observation, noise: f64, mode: Channels) -> f64 {
-    let spreads = observation.channels.iter().map(|channel| channel.spread);
-    let varying = spreads
-        .clone()
-        .filter(|&spread| spread > 0.0)
-        .count()
-        .max(1) as f64;
-    let rows = observation.operator.data_domain.pixels();
-    let known = (0..rows).filter(|&row| observation.observes(row)).count() as f64;
-    let contrast = spreads.fold(0.0, f64::hypot) / (known * varying).sqrt();
-    let noise = match observation.task {
-        Task::Denoise => noise,
-        _ => noise.max(LEAST_NOISE * contrast),
-    };
+/// `noise` times the root mean square norm of K's columns.
+pub fn for_operator(
+    observation: &Observation,
+    samples: &Samples<'_>,
+    noise: f64,
+    mode: Channels,
+) -> f64 {
+    let channels = observation.channels.iter();
+    let varying = channels.filter(|channel| channel.spread > 0.0);
+    // A channel's spread is that of its weighted samples.
+    let squares = varying
+        .map(|channel| channel.spread.powi(2) * channel.observed / channel.total_weight.powi(2));
+    let contrast = (squares.clone().sum::<f64>() / squares.count().max(1) as f64).sqrt();
+    let noise = noise.max(LEAST_NOISE * contrast);
     if noise == 0.0 {
-        // For K ≠ I the data is constant: any positive weight gives the constant image.
-        return if observation.task == Task::Denoise {
-            0.0
-        } else {
-            observation.operator.norm_squared
-        };
+        // The data is constant: any positive weight gives the constant image.
+        return observation.operator.norm_squared;
     }
-    let multiple = noise / (noise + HALFWAY * contrast);
-    let multiple = if observation.task == Task::Denoise {
-        multiple.max(LEAST_MULTIPLE)
-    } else {
-        multiple
-    };
-    let shared = match mode {
-        Channels::Coupled => varying.sqrt(),
-        Channels::Separate => 1.0,
-    };
-    multiple
-        * noise
-        * shared
-        * observation.operator.footprint.column_norm
-        * (known / rows as f64).sqrt()
+    multiple(noise, contrast) * noise * coupling(samples, mode) * column_norm(observation)
+}
+
+/// The L1 term's slope is 1 whatever the noise is, and it has a bound of its own in each channel.
+pub fn for_absolute(observation: &Observation, samples: &Samples<'_>, mode: Channels) -> f64 {
+    ABSOLUTE * coupling(samples, mode) * column_norm(observation)
+}
+
+/// The root mean square norm of K's columns, over the rows that are observed.
+fn column_norm(observation: &Observation) -> f64 {
+    let (operator, channels) = (&observation.operator, &observation.channels);
+    let observed: f64 = channels.iter().map(|channel| channel.observed).sum();
+    let rows = operator.data_domain.pixels() * channels.len();
+    operator.footprint.column_norm * (observed / rows as f64).sqrt()
 }
 
 /// The least weight for smooth data that was rounded to steps. That error depends on the picture,

@@ -1,6 +1,8 @@
 //! The flags that all restoring subcommands share.
 
+mod data;
 pub mod dump;
+pub mod geometry;
 pub mod output_type;
 mod solver;
 pub mod values;
@@ -38,6 +40,10 @@ pub struct Common {
     pub verbose: bool,
     #[command(flatten)]
     pub weights: weights::Flags,
+    #[command(flatten)]
+    pub data: data::Flags,
+    #[command(flatten)]
+    pub geometry: geometry::Flags,
     #[command(flatten)]
     pub records: Records,
     #[command(flatten)]
@@ -87,4 +93,11 @@ pub struct Limits {
     /// Memory in all, such as 500M or 4G [default: what is free]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes, allow_hyphen_values = true)]
     pub max_memory: Option<u64>,
+    /// Solve in overlapping tiles of about N pixels a side, which takes less memory
+    #[arg(long, value_name = "N", conflicts_with_all = ["save_state", "init"])]
+    #[arg(value_parser = values::count, allow_hyphen_values = true)]
+    pub tile: Option<usize>,
+    /// The pixels by which tiles overlap [default: what the weights and the kernel need]
+    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
+    pub overlap: Option<usize>,
 }

@@ -43,11 +43,47 @@ pub fn seconds(text: &str) -> Parsed<Duration> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-/// `WxH`, as (height, width).
-pub fn size(text: &str) -> Parsed<(usize, usize)> {
-    let sides = text.split_once(['x', 'X', '×']);
-    let size = sides.and_then(|(width, height)| count(height).ok().zip(count(width).ok()));
-    size.ok_or_else(|| "give the width and height in pixels, as in 640x480".into())
+/// A number, or `off` for ∞.
+pub fn number_or_off(text: &str) -> Parsed<f64> {
+    match text {
+        "off" => Ok(f64::INFINITY),
+        _ => number(text, |_| true, "a finite number, or off"),
+    }
+}
+
+/// A number, or `off` for −∞.
+pub fn lower_bound(text: &str) -> Parsed<f64> {
+    number_or_off(text).map(|bound| if bound.is_finite() { bound } else { -bound })
+}
+
+pub fn yes_or_no() -> impl TypedValueParser<Value = bool> {
+    one_of(&[("yes", true), ("no", false)])
+}
+
+/// The values of a flag that takes several in one word.
+#[derive(Clone)]
+pub struct List<T>(pub Vec<T>);
+
+pub fn list<T>(text: &str, item: fn(&str) -> Parsed<T>) -> Parsed<List<T>> {
+    text.split(',').map(item).collect::<Parsed<_>>().map(List)
+}
+
+/// `X[,Y[,Z]]`, in array order.
+pub fn axes<T>(text: &str, item: fn(&str) -> Parsed<T>) -> Parsed<List<T>> {
+    let List(mut values) = list(text, item)?;
+    values.reverse();
+    match values.len() {
+        1..=3 => Ok(List(values)),
+        _ => Err("give at most three values, for x, y and z".into()),
+    }
+}
+
+/// `WxH` or `WxHxD`, in array order.
+pub fn size(text: &str) -> Parsed<List<usize>> {
+    let sides: Parsed<Vec<_>> = text.rsplit(['x', 'X', '×']).map(count).collect();
+    let sides = sides.ok().filter(|sides| (2..=3).contains(&sides.len()));
+    let wanted = "give the width and height in pixels, as in 640x480, and then a volume's depth";
+    sides.map(List).ok_or_else(|| wanted.into())
 }
 
 /// A number of bytes with an optional unit: decimal as in `2G` or `2GB`, binary as in `2GiB`.

@@ -4,7 +4,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use tgvsolve::io::Picture;
 use tgvsolve::{Channels, Restoration};
 
-use super::values::{self, NumberOrFile, one_of};
+use super::values::{self, List, NumberOrFile, one_of};
 
 const CHANNELS: &[(&str, Channels)] = &[
     ("coupled", Channels::Coupled),
@@ -23,6 +23,9 @@ pub struct Flags {
     #[arg(long, value_name = "S", conflicts_with = "alpha1")]
     #[arg(value_parser = values::non_negative, allow_hyphen_values = true)]
     noise: Option<f64>,
+    /// Choose only the weights from the data, and leave the rest of the model at its defaults
+    #[arg(long)]
+    plain: bool,
     /// The weight α₁ of jumps: the larger, the smoother the result. A grey picture or .npy array
     /// gives one for each pixel [default: chosen from the data]
     #[arg(long, value_name = "NUMBER|FILE", allow_hyphen_values = true)]
@@ -35,7 +38,11 @@ pub struct Flags {
     /// Whether colour channels share their edges [default: coupled]
     #[arg(long, value_parser = one_of(CHANNELS))]
     channels: Option<Channels>,
-    /// The weight a of ½‖w‖²; 0 is classical TGV [default: 1]
+    /// A factor on α₁ and α₀ for each separate channel, or for luma and chroma [default: 1]
+    #[arg(long, value_name = "K1,K2,...", allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| values::list(text, values::non_negative))]
+    channel_weights: Option<List<f64>>,
+    /// The weight a of ½‖w‖²; 0 is classical TGV [default: 1 for l2, else 0]
     #[arg(long, value_name = "A", value_parser = values::non_negative, allow_hyphen_values = true)]
     tikhonov: Option<f64>,
     /// The weight ν of ½‖∇u‖² [default: 0 for denoise, small otherwise]
@@ -45,7 +52,13 @@ pub struct Flags {
 
 impl Flags {
     /// Sets all but α₁ and α₀, which may need a file.
-    pub fn apply(&self, restoration: Restoration) -> Restoration {
+    pub fn apply(&self, mut restoration: Restoration) -> Restoration {
+        if self.plain {
+            restoration = restoration.plain();
+        }
+        if let Some(List(factors)) = &self.channel_weights {
+            restoration = restoration.channel_weights(factors);
+        }
         forward!(self => restoration: strength, noise, channels, tikhonov, nu)
     }
 

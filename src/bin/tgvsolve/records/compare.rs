@@ -1,13 +1,17 @@
 //! `--compare`: the input, the result and their difference side by side, as an 8-bit PNG.
+//!
+//! A volume shows three cuts through its middle, one below the other: xy, xz and yz.
 
 use std::io::Write;
 use std::path::Path;
 
-use ndarray::{ArrayView3, indices, s};
+use ndarray::{ArrayView4, Axis, indices};
 use tgvsolve::Image;
 
 /// The difference is black or white at this many times its root mean square.
 const DIFFERENCE_SPAN: f64 = 4.0;
+/// The rows between the cuts of a volume.
+const GAP: usize = 2;
 
 pub struct Comparison {
     /// Of one panel.
@@ -20,29 +24,43 @@ pub struct Comparison {
 impl Comparison {
     /// Eight bits are shown as they are. Other data may fill little of its type's range, so the
     /// result's is spread from black to white. A smaller input is enlarged by repeating pixels.
-    pub fn new(input: &Image, result: &Image) -> Self {
+    /// The difference is shown if the input `is_local`: it lies over the result.
+    pub fn new(input: &Image, result: &Image, is_local: bool) -> Self {
         let stretch = !input
             .levels()
             .is_some_and(|levels| levels.quantum() >= 1.0 / 255.0 && levels.range() == (0.0, 1.0));
         let [input, result] =
-            [input, result].map(|image| image.samples_5d().slice_move(s![0, 0, .., .., ..]));
-        let (height, width, channels) = result.dim();
-        let (rows, columns, _) = input.dim();
+            [input, result].map(|image| image.samples_5d().index_axis_move(Axis(0), 0));
+        let (depth, rows, columns, channels) = result.dim();
+        let (height, width) = match depth {
+            1 => (rows, columns),
+            _ => (rows + 2 * (depth + GAP), columns.max(rows)),
+        };
+        // The voxel that a pixel of a panel shows.
+        let voxel = move |y: usize, x: usize| match y.checked_sub(rows) {
+            None => (x < columns).then_some([depth / 2, y, x]),
+            Some(below) => match (
+                below / (depth + GAP),
+                (below % (depth + GAP)).checked_sub(GAP)?,
+            ) {
+                (0, z) => (x < columns).then_some([z, rows / 2, x]),
+                (_, z) => (x < rows).then_some([z, x, columns / 2]),
+            },
+        };
         let bands = if channels == 3 { 3 } else { 1 };
-        let shown = |image: &ArrayView3<'_, f64>, (y, x, band)| match channels == bands {
-            true => image[(y, x, band)],
-            false => {
-                (0..channels)
-                    .map(|channel| image[(y, x, channel)])
-                    .sum::<f64>()
-                    / channels as f64
+        let shown = |image: &ArrayView4<'_, f64>, (y, x, band)| {
+            let Some(voxel) = voxel(y, x) else {
+                return f64::NAN;
+            };
+            let [z, y, x] = [0, 1, 2].map(|k| voxel[k] * image.shape()[k] / result.shape()[k]);
+            let sample = |channel| image[(z, y, x, channel)];
+            match channels == bands {
+                true => sample(band),
+                false => (0..channels).map(sample).sum::<f64>() / channels as f64,
             }
         };
         let places = || indices((height, width, bands)).into_iter();
-        let before = || {
-            places()
-                .map(|(y, x, band)| shown(&input, (y * rows / height, x * columns / width, band)))
-        };
+        let before = || places().map(|place| shown(&input, place));
         let after = || places().map(|place| shown(&result, place));
         let removed = || before().zip(after()).map(|(before, after)| before - after);
 
@@ -53,8 +71,7 @@ impl Comparison {
             false => (0.0, 1.0),
         };
         let mut panels = vec![levels(before(), range), levels(after(), range)];
-        // The data of a general operator need not lie over the result.
-        if height % rows == 0 && columns * (height / rows) == width {
+        if is_local {
             let known = removed().filter(|difference| difference.is_finite());
             let (squares, count) =
                 known.fold((0.0, 0.0), |(sum, count), d| (sum + d * d, count + 1.0));

@@ -38,8 +38,10 @@ struct Solve<'a> {
     channel: Option<usize>,
     part: Option<&'a str>,
     noise: Option<f64>,
+    findings: &'a [&'static str],
     chosen: Vec<String>,
     missing: Option<f64>,
+    disagreement: Option<f64>,
     #[serde(flatten)]
     scores: Option<Scores>,
     #[serde(flatten)]
@@ -106,8 +108,10 @@ fn solves(file: &FileRecord) -> impl Iterator<Item = Solve<'_>> {
                 channel: solve.channel,
                 part: solve.part.as_deref(),
                 noise: outcome.chosen.noise(),
+                findings: outcome.chosen.findings(),
                 chosen: outcome.chosen.flags(),
                 missing: outcome.missing,
+                disagreement: outcome.disagreement,
                 scores: record.scores,
                 report: &solve.report,
             })

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::path::Path;
 
-use ndarray::{ArrayView3, s};
-use tgvsolve::io::{Picture, PictureFile, Split};
+use ndarray::Axis;
+use tgvsolve::io::Picture;
 use tgvsolve::{Image, quality};
 
 use crate::companion::{Shape, size};
 use crate::console;
 use crate::exit::Failure;
+use crate::flags::geometry::Splitting;
 
 /// The side of SSIM's window.
 const SSIM_SIDE: usize = 7;
@@ -30,10 +31,14 @@ pub struct Reference {
 
 impl Reference {
     /// Refuses a reference that cannot judge pages of these shapes.
-    pub fn read(path: &Path, data_range: Option<f64>, shapes: &[Shape]) -> Result<Self, Failure> {
+    pub fn read(
+        path: &Path,
+        data_range: Option<f64>,
+        (shapes, splitting): (&[Shape], Splitting),
+    ) -> Result<Self, Failure> {
         let refuse =
             |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));
-        let file = PictureFile::open(path)?.split(Split::Pages)?;
+        let file = splitting.open(path)?;
         let (found, wanted) = (file.shapes().len(), shapes.len());
         if found != wanted {
             return Err(refuse(&format!(
@@ -71,17 +76,23 @@ impl Reference {
     }
 
     pub fn score(&self, page: usize, image: &Image) -> Result<Scores, Failure> {
-        let image: ArrayView3<'_, f64> = image.samples_5d().slice_move(s![0, 0, .., .., ..]);
-        let clean = self.picture.page(page);
-        let clean =
-            clean.ok_or_else(|| Failure::Content("the reference has too few pages".into()))?;
-        let has_ssim = image.dim().0.min(image.dim().1) >= SSIM_SIDE;
+        let absent = || Failure::Content("the reference has too few pages".into());
+        let clean = self.picture.image(page).ok_or_else(absent)?;
+        let [voxels, clean] =
+            [image, &clean].map(|image| image.samples_5d().index_axis_move(Axis(0), 0));
+        let (depth, height, width, channels) = voxels.dim();
+        let ssim = (height.min(width) >= SSIM_SIDE)
+            .then(|| quality::volume_ssim(voxels, clean, self.data_range));
+        let rows = (depth * height, width, channels);
+        let misfit = |error: ndarray::ShapeError| Failure::Content(error.to_string());
+        let (image, clean) = (
+            voxels.to_shape(rows).map_err(misfit)?,
+            clean.to_shape(rows).map_err(misfit)?,
+        );
         Ok(Scores {
-            psnr: quality::psnr(image, clean, self.data_range)?,
-            rmse: quality::rmse(image, clean)?,
-            ssim: has_ssim
-                .then(|| quality::ssim(image, clean, self.data_range))
-                .transpose()?,
+            psnr: quality::psnr(image.view(), clean.view(), self.data_range)?,
+            rmse: quality::rmse(image.view(), clean.view())?,
+            ssim: ssim.transpose()?,
         })
     }
 }

@@ -17,6 +17,7 @@ pub fn restore_all(recipe: Recipe<'_>) -> Result<Exit, Failure> {
     let settings = flags.solver.settings();
     let threads = flags.limits.threads.unwrap_or(1);
     settings.clone().threads(threads).validate()?;
+    recipe.validate()?;
     let jobs = jobs::plan(flags)?;
 
     let records = &flags.records;

@@ -49,7 +49,12 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, F
             scores: scores.transpose()?,
         };
         if let (0, Some(path)) = (index, &flags.records.compare) {
-            comparison = Some((path, Comparison::new(&input, &result)));
+            // The data of a general operator need not lie over the result.
+            let ([.., rows, columns, _], [.., height, width, _]) =
+                (input.lengths(), result.lengths());
+            let is_enlarged = height % rows == 0 && columns * (height / rows) == width;
+            let is_local = is_enlarged || !context.recipe.has_operand("operator");
+            comparison = Some((path, Comparison::new(&input, &result, is_local)));
         }
         if count > 1 {
             summary::page(flags, &name, &record);

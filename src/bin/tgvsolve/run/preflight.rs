@@ -2,18 +2,21 @@
 
 use std::path::Path;
 
-use tgvsolve::io::{Picture, PictureFile, Split, check_writable};
+use tgvsolve::io::{Picture, check_writable};
 use tgvsolve::{Restoration, State, memory};
 
 use super::context::Context;
 use super::jobs::Job;
 use crate::companion::{Shape, check_same_size, is_pipe};
 use crate::exit::Failure;
+use crate::flags::geometry::Splitting;
 use crate::paths::{self, Claims};
 use crate::records::Reference;
 
 /// The eight variables of a sample in a starting state.
 const STATE_BYTES: f64 = 64.0;
+/// The same in a state that is being saved, beside the solver's own copy and the result.
+const SAVING_BYTES: f64 = STATE_BYTES + 48.0;
 
 /// An input that is read and fit to be restored.
 pub struct Loaded {
@@ -26,9 +29,10 @@ pub struct Loaded {
 
 pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
     let Context { flags, recipe, .. } = context;
-    let file = PictureFile::open(&job.input)?.split(Split::Pages)?;
+    let file = flags.geometry.splitting.open(&job.input)?;
+    let splitting = Splitting::of(&file);
     let shapes = file.shapes();
-    let restoration = recipe.restoration(shapes[0])?;
+    let restoration = recipe.restoration(shapes[0], splitting)?;
     let results = shapes.iter().map(|&shape| restoration.result_shape(shape));
     let results: Result<Vec<Shape>, _> = results.collect();
     let results = results.map_err(|error| recipe.explain(error))?;
@@ -44,7 +48,7 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
     let records = &flags.records;
     let reference = records.reference.as_deref();
     let reference = reference
-        .map(|path| Reference::read(path, records.data_range, &results))
+        .map(|path| Reference::read(path, records.data_range, (&results, splitting)))
         .transpose()?;
     // A single page is checked by its solve, which is about to start.
     for index in (0..shapes.len()).filter(|_| shapes.len() > 1) {
@@ -81,11 +85,21 @@ fn check_memory(
     if records.init.is_some() {
         held += STATE_BYTES * largest;
     }
-    let mut solve = 0.0_f64;
+    let mut solve = f64::from(records.save_state.is_some()) * SAVING_BYTES * largest;
     for &shape in inputs {
         solve = solve.max(restoration.memory(shape)?);
     }
-    let advice = if solve < limit as f64 && inputs.len() > 1 {
+    if held + solve <= limit as f64 {
+        return Ok(limit - held as u64);
+    }
+    let left = limit.saturating_sub(held as u64);
+    let tiles = inputs
+        .iter()
+        .map(|&shape| restoration.fitting_tile(shape, left));
+    let has_state = records.save_state.is_some() || records.init.is_some();
+    let advice = if let Some(side) = tiles.min().flatten().filter(|_| !has_state) {
+        format!("give --tile {side}, or allow more with --max-memory")
+    } else if solve < limit as f64 && inputs.len() > 1 {
         "split the stack, or allow more with --max-memory".into()
     } else {
         let [_, height, width, _] = inputs[0];
@@ -100,8 +114,7 @@ fn check_memory(
             false => "ask for a smaller result, or allow more with --max-memory".into(),
         }
     };
-    memory::require(held + solve, limit, &advice)?;
-    Ok(limit - held as u64)
+    Ok(memory::require(held + solve, limit, &advice).map(|()| left)?)
 }
 
 /// A stack has a state for each page.
@@ -122,7 +135,14 @@ fn check_states(context: &Context<'_>, restored: &[Shape]) -> Result<(), Failure
             continue;
         }
         let [rows, columns, found] = State::dimensions(path)?;
-        check_same_size("the state", path, [1, rows, columns, found], shape)?;
+        // A state counts the rows of all slices, and that of a free border has a margin.
+        let has_margin = context.recipe.has_operand("kernel")
+            && rows >= shape[0] * shape[1]
+            && columns >= shape[2];
+        if !has_margin {
+            let wanted = [1, shape[0] * shape[1], shape[2], channels];
+            check_same_size("the state", path, [1, rows, columns, found], wanted)?;
+        }
         if found != channels {
             return Err(Failure::Content(format!(
                 "the state {} has {found} channel(s) but the result has {channels}; start from a state that fits",

@@ -9,23 +9,35 @@ use tgvsolve::restoration::Alpha;
 use crate::companion::{self, Shape};
 use crate::exit::Failure;
 use crate::flags::Common;
-use crate::flags::values::NumberOrFile;
+use crate::flags::geometry::Splitting;
+use crate::flags::values::{List, NumberOrFile};
+
+/// The subcommand's own part, for images with this many axes.
+type Start<'a> = Box<dyn Fn(usize) -> Result<Restoration, Failure> + Sync + 'a>;
 
 /// A restoration whose mask and maps are read when the first input shows that they fit.
 pub struct Recipe<'a> {
     pub flags: &'a Common,
-    base: Restoration,
+    start: Start<'a>,
     /// The name and the value of the flag that gives K.
     operand: Option<(&'static str, &'a Path)>,
     mask: Option<&'a Path>,
-    complete: Mutex<Option<Restoration>>,
+    /// For pages, and for volumes.
+    complete: Mutex<[Option<Restoration>; 2]>,
 }
 
 impl<'a> Recipe<'a> {
     pub fn new(flags: &'a Common, restoration: Restoration) -> Self {
+        Self::by_axes(flags, move |_| Ok(restoration.clone()))
+    }
+
+    pub fn by_axes(
+        flags: &'a Common,
+        start: impl Fn(usize) -> Result<Restoration, Failure> + Sync + 'a,
+    ) -> Self {
         Self {
             flags,
-            base: flags.weights.apply(restoration),
+            start: Box::new(start),
             operand: None,
             mask: None,
             complete: Mutex::default(),
@@ -41,6 +53,10 @@ impl<'a> Recipe<'a> {
         Self { mask, ..self }
     }
 
+    pub fn has_operand(&self, name: &str) -> bool {
+        self.operand.is_some_and(|operand| operand.0 == name)
+    }
+
     /// The files that the flags name, which no output may replace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let weights = &self.flags.weights;
@@ -49,25 +65,56 @@ impl<'a> Recipe<'a> {
             _ => None,
         });
         let operand = self.operand.map(|operand| operand.1);
-        maps.into_iter().chain([operand, self.mask]).flatten()
+        let weights = self.flags.data.data_weights.as_deref();
+        maps.into_iter()
+            .chain([operand, self.mask, weights])
+            .flatten()
     }
 
-    /// The restoration for an input whose first page has this shape.
-    pub fn restoration(&self, data: Shape) -> Result<Restoration, Failure> {
+    /// Refuses flags that are wrong whatever the files hold.
+    pub fn validate(&self) -> Result<(), Failure> {
+        let restoration = self.without_files(self.flags.geometry.splitting.volume)?;
+        Ok(restoration.validate()?)
+    }
+
+    /// The restoration for an input that is split in this way, and begins with this shape.
+    pub fn restoration(&self, data: Shape, splitting: Splitting) -> Result<Restoration, Failure> {
         let mut complete = self.complete.lock().unwrap_or_else(PoisonError::into_inner);
-        match &*complete {
+        match &mut complete[usize::from(splitting.volume)] {
             Some(restoration) => Ok(restoration.clone()),
-            None => Ok(complete.insert(self.read_files(data)?).clone()),
+            none => Ok(none.insert(self.with_files(data, splitting)?).clone()),
         }
     }
 
-    fn read_files(&self, data: Shape) -> Result<Restoration, Failure> {
-        let mut restoration = self.base.clone();
+    fn without_files(&self, is_volume: bool) -> Result<Restoration, Failure> {
+        let Common {
+            weights,
+            data,
+            geometry,
+            limits,
+            ..
+        } = self.flags;
+        let mut restoration = data.apply(weights.apply((self.start)(2 + usize::from(is_volume))?));
+        if let Some(List(steps)) = &geometry.spacing {
+            restoration = restoration.spacing(steps);
+        }
+        let restoration = forward!(limits => restoration: tile, overlap);
+        Ok(if is_volume {
+            restoration.volume()
+        } else {
+            restoration
+        })
+    }
+
+    fn with_files(&self, data: Shape, splitting: Splitting) -> Result<Restoration, Failure> {
+        let mut restoration = self.without_files(splitting.volume)?;
         let result = restoration.result_shape(data);
         let result = result.map_err(|error| self.explain(error))?;
         let read = |alpha: &NumberOrFile| match alpha {
             NumberOrFile::Number(value) => Ok(Alpha::from(*value)),
-            NumberOrFile::File(path) => companion::read_map(path, result).map(Alpha::from),
+            NumberOrFile::File(path) => {
+                companion::read_map(path, result, splitting).map(Alpha::from)
+            }
         };
         if let Some(alpha1) = &self.flags.weights.alpha1 {
             restoration = restoration.alpha1(read(alpha1)?);
@@ -76,7 +123,11 @@ impl<'a> Recipe<'a> {
             restoration = restoration.alpha0(read(alpha0)?);
         }
         if let Some(path) = self.mask {
-            restoration = restoration.mask(companion::read_mask(path, result)?);
+            restoration = restoration.drawn_mask(&companion::read_mask(path, data, splitting)?);
+        }
+        if let Some(path) = &self.flags.data.data_weights {
+            let weights = companion::read("the map of data weights", path, data, splitting)?;
+            restoration = restoration.data_weights(weights.into_samples());
         }
         Ok(restoration)
     }

@@ -21,10 +21,13 @@ pub fn page(flags: &Common, name: &str, page: &PageRecord) {
 
 /// A result that stopped short is told even under `--quiet`.
 pub fn file(flags: &Common, job: &Job, pages: &[PageRecord], time: Duration) {
+    let files = format!("{} -> {}", job.input.display(), job.output.display());
     let Some(worst) = records::worst_solve(pages) else {
+        if !flags.quiet {
+            console::say(format_args!("{files}: nothing to solve"));
+        }
         return;
     };
-    let files = format!("{} -> {}", job.input.display(), job.output.display());
     let (seconds, residual) = (time.as_secs_f64(), worst.residual);
     let ending = match worst.status {
         Status::Converged if flags.quiet => return,
@@ -134,7 +137,12 @@ fn details(PageRecord { outcome, scores }: &PageRecord) -> Vec<String> {
         .missing
         .map(|share| format!("{:.2} % missing", 100.0 * share));
     let chosen = outcome.chosen.noise().map(|_| outcome.chosen.to_string());
-    [scores, missing, chosen].into_iter().flatten().collect()
+    let parts = outcome.disagreement.map(|height| {
+        let count = outcome.solves.len();
+        format!("{count} solves of parts, which meet to within {height:.1e}")
+    });
+    let details = [scores, missing, parts, chosen];
+    details.into_iter().flatten().collect()
 }
 
 fn cause(status: Status) -> String {

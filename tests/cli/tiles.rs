@@ -1,0 +1,112 @@
+//! Tiles give the picture of the whole solve, in less memory.
+
+use ndarray::{Array2, Array3};
+use tgvsolve::{Image, Restoration};
+
+use crate::common_cli::{Folder, assert_has, distance, noisy, scene};
+
+const HALF_A_LEVEL: f64 = 0.5 / 255.0;
+
+#[test]
+fn tiles_lie_within_half_a_level_of_the_whole() {
+    let folder = Folder::default();
+    let grey = scene(24, 130);
+    let colour = Array3::from_shape_fn((24, 130, 3), |(y, x, _)| grey[(y, x)]);
+    let volume = Array3::from_shape_fn((70, 8, 9), |(z, y, x)| grey[(y + x, z)]);
+    let holes = Array2::from_shape_fn(grey.dim(), |(y, x)| f64::from(y > 16 && x % 40 > 34));
+    folder.save("grey.npy", &noisy(&grey, 0.02));
+    folder.save("colour.npy", &noisy(&colour, 0.03));
+    folder.save("volume.npy", &noisy(&volume, 0.03));
+    folder.save("holes.npy", &holes);
+    folder.save("map.npy", &(scene(24, 260) * 0.01));
+    folder.file("motion.csv", "0.5, 0.3, 0.2\n");
+    for line in [
+        "denoise colour.npy",
+        "denoise volume.npy --volume",
+        "denoise grey.npy --data-term poisson --alpha1 0.05",
+        "deblur grey.npy --kernel motion.csv --border mirror",
+        "deblur grey.npy --kernel motion.csv --data-term poisson",
+        "inpaint grey.npy --mask holes.npy",
+        "zoom grey.npy --factor 2,1 --alpha1 map.npy",
+    ] {
+        folder.run(&format!("{line} -o whole.npy"));
+        folder.run(&format!("{line} -o tiled.npy --tile 32 --report r.json"));
+        let apart = distance(&folder.load("tiled.npy"), &folder.load("whole.npy"));
+        let report = folder.json("r.json");
+        let solves = report["solves"].as_array().unwrap();
+        let seam = solves[0]["disagreement"].as_f64().unwrap();
+        assert!(solves.len() >= 3 && seam < HALF_A_LEVEL, "{line}: {seam}");
+        assert!(apart < HALF_A_LEVEL, "{line}: {apart}");
+    }
+}
+
+#[test]
+fn the_disagreement_is_that_of_two_crops_and_a_large_one_is_told() {
+    let folder = Folder::default();
+    let input = noisy(&scene(16, 40), 0.1);
+    let crop = |columns| {
+        input
+            .slice(ndarray::s![.., ..])
+            .select(ndarray::Axis(1), columns)
+    };
+    let (left, right) = (Vec::from_iter(0..22), Vec::from_iter(18..40));
+    let [left, right] = [&left, &right].map(|part| folder.denoise(&crop(part), "--alpha1 0.2"));
+    let expected = distance(&left.column(19).to_owned(), &right.column(1).to_owned());
+
+    folder.save("in.npy", &input);
+    let line = "denoise in.npy -o out.npy --alpha1 0.2 --tile 20 --overlap 2 --report r.json";
+    assert_has(&folder.run(line).messages, &["warning: ", "--overlap"]);
+    let found = folder.json("r.json")["solves"][1]["disagreement"].as_f64();
+    assert!((found.unwrap() - expected).abs() < 1e-9);
+}
+
+#[test]
+fn the_advised_tile_fits() {
+    let folder = Folder::default();
+    folder.save("in.npy", &noisy(&scene(40, 700), 0.02));
+    for line in [
+        "denoise --max-memory 1.6M",
+        "deblur --kernel gaussian:0.4 --max-memory 2.5M",
+    ] {
+        let line = format!("{line} in.npy -o out.npy --tol 1e-2");
+        let told = folder.exits(1, &line).messages;
+        let advice = told
+            .split_once("give ")
+            .unwrap()
+            .1
+            .split_once(',')
+            .unwrap()
+            .0;
+        assert_has(
+            &folder.run(&format!("{line} {advice}")).messages,
+            &["parts"],
+        );
+    }
+}
+
+#[test]
+fn a_sea_of_voids_is_passed_over() {
+    let sea = Array2::from_shape_fn((16, 200), |(_, x)| x >= 60);
+    let image = Image::new(noisy(&scene(16, 200), 0.02), "YX").unwrap();
+    let image = image.with_voids(sea).unwrap();
+    let restoration = Restoration::denoise().alpha1(0.02);
+    let whole = restoration.run(&image).unwrap().image.into_samples();
+    let tiled = restoration.tile(20).run(&image).unwrap();
+    assert_eq!(tiled.pages[0].solves.len(), 3);
+    assert!(distance(&tiled.image.into_samples(), &whole) < HALF_A_LEVEL);
+}
+
+#[test]
+fn what_tiles_cannot_do_is_refused() {
+    let folder = Folder::default();
+    let mut input = scene(90, 40);
+    input[(80, 3)] = f64::NAN;
+    folder.save("in.npy", &input);
+    for (code, flags, word) in [
+        (2, "--tile 4", "16 or more"),
+        (2, "--tile 32 --save-state s.npz", "--save-state"),
+        (1, "--tile 20", "begins at row 80, column 0"),
+    ] {
+        folder.refuses(code, &format!("denoise in.npy -o o.npy {flags}"), &[word]);
+    }
+}
