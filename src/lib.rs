@@ -42,18 +42,22 @@
 //! `pictures` adds `io::Picture` and its decoders; `cli`, the default, adds the executable too.
 //! With `default-features = false` the library still reads `.npy`, `.npz` and Matrix Market files.
 
+// Shared with the executable, and no part of the promised interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod fourier;
 mod image;
 pub mod io;
 pub mod lab;
 pub mod linear;
-// Shared with the executable, and no part of the promised interface.
-#[doc(hidden)]
-pub mod memory;
+mod memory;
 mod model;
 mod number;
 mod parallel;
+#[cfg(feature = "python")]
+mod python;
 pub mod quality;
 mod random;
 pub mod restoration;

@@ -18,7 +18,7 @@ mod subject;
 
 // Each serves another target too, which uses more of it.
 #[allow(dead_code)]
-#[path = "../../src/bin/tgvsolve/chart.rs"]
+#[path = "../../src/cli/chart.rs"]
 mod chart;
 #[allow(dead_code)]
 #[path = "../../tests/solver/oracle/mod.rs"]

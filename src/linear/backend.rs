@@ -1,8 +1,9 @@
 //! A [`LinearSolver`] at work on a sequence of matrices with one pattern.
 
 use super::inverse::Inverse;
-use super::krylov::{Condition, Driver, Observer, Run, condition_number};
+use super::krylov::{Condition, Delegate, Driver, Observer, Run, condition_number};
 use super::limits::{Attempt, Limits, Memory};
+use super::spec::Kind;
 use super::{LinearSolver, LinearStatus, Matrix, Outcome, Statistics};
 use crate::parallel::norm;
 use crate::{Error, Result};
@@ -31,8 +32,12 @@ impl Backend {
         }
         let vectors = solver.krylov.bytes(matrix.size() as f64);
         memory.require(vectors, "use a shorter restart, or a smaller system")?;
+        let method = match &solver.kind {
+            Kind::Function(solve) => Box::new(Delegate::new(solve.clone(), matrix.size())),
+            _ => solver.krylov.build(matrix.size()),
+        };
         Ok(Self {
-            driver: Driver::new(solver.krylov.build(matrix.size()), matrix.size()),
+            driver: Driver::new(method, matrix.size()),
             preconditioner,
             memory: memory.beside(vectors),
             solver: solver.clone(),

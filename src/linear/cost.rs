@@ -111,7 +111,7 @@ impl LinearSolver {
             per_factor_entry * factor_entries + per_entry * size.entries
         };
         let preconditioner = match &self.kind {
-            Kind::None | Kind::Custom(_) => 0.0,
+            Kind::None | Kind::Custom(_) | Kind::Function(_) => 0.0,
             Kind::BlockJacobi(block) => {
                 8.0 * size.unknowns * block.unwrap_or(size.grid.unknowns_per_point) as f64
             }

@@ -1,7 +1,7 @@
 //! Whether a page is solved whole, in windows around its holes, or in tiles.
 
 use super::builder::Restoration;
-use super::data::{CHANNEL, Data, Region};
+use super::data::{CHANNEL, Data, Place, Region};
 use super::scratches;
 use super::window::Window;
 use crate::{Border, Error, Result, Weights};
@@ -39,8 +39,8 @@ impl Restoration {
     /// from beyond it has reached.
     pub(super) fn seen<'d>(&self, data: &'d Data<'_>, region: &Region) -> Data<'d> {
         let (mut part, lengths) = (data.within(region), data.lengths());
-        let reach = self.kernel_reach();
-        if self.options.border.unwrap_or_default() == Border::Mirror && reach != [0; 3] {
+        let reach = self.reach_across_cuts();
+        if reach != [0; 3] {
             part.ignore(|place| {
                 (0..3).any(|axis| {
                     let (range, at) = (&region[axis], place[axis]);
@@ -50,6 +50,14 @@ impl Restoration {
             });
         }
         part
+    }
+
+    /// A free border accounts for that light itself.
+    pub(super) fn reach_across_cuts(&self) -> Place {
+        match self.options.border.unwrap_or_default() {
+            Border::Mirror => self.kernel_reach(),
+            Border::Free => [0; 3],
+        }
     }
 
     /// Evenly spread pixels of a page: enough to tell its statistics, and to hold its kernel.

@@ -35,6 +35,19 @@ impl Restoration {
         Ok(overlaps[usize::from(!self.is_volume)..].to_vec())
     }
 
+    /// For tiles that are solved elsewhere: the flags of what was `chosen`, with the ν that they must
+    /// share, and how far light crosses a cut.
+    #[cfg(feature = "python")]
+    pub(crate) fn for_tiles(
+        &self,
+        page: &Image,
+        mut chosen: Chosen,
+    ) -> Result<(Vec<String>, Place)> {
+        let model = self.completed(&chosen.options);
+        chosen.options.nu = model.default_nu(&model.data(page)?)?;
+        Ok((chosen.flags(), model.reach_across_cuts()))
+    }
+
     /// Cores of equal size, with at most `side` pixels along each axis.
     pub(super) fn tiles(&self, data: &Data<'_>, side: usize) -> Result<Vec<Window>> {
         let (lengths, overlaps) = (data.lengths(), self.overlaps(data)?);

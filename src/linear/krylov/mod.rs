@@ -6,6 +6,7 @@
 mod bicgstab;
 mod cg;
 mod condition;
+mod delegate;
 mod driver;
 mod gmres;
 mod iteration;
@@ -15,6 +16,7 @@ mod refinement;
 pub use bicgstab::BiCgStab;
 pub use cg::Cg;
 pub use condition::{Condition, condition_number};
+pub use delegate::{Delegate, SolveFunction};
 pub use driver::Driver;
 pub use gmres::Gmres;
 pub use iteration::{Iteration, Observer, Run};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::linear::Preconditioner;
 use crate::linear::direct::{Direct, Factorizer};
 use crate::linear::inverse::Inverse;
-use crate::linear::krylov::{BiCgStab, Cg, Gmres, Iteration, Refinement};
+use crate::linear::krylov::{BiCgStab, Cg, Gmres, Iteration, Refinement, SolveFunction};
 use crate::linear::precond::{self, Ilu2Options, IluOptions, IlutOptions, SchwarzOptions};
 
 /// Fitted on iterations with `ilu2` at 256² pixels, on one core.
@@ -66,6 +66,8 @@ pub enum Kind {
     Schwarz(SchwarzOptions),
     Direct(Factorizer),
     Custom(Arc<dyn Fn() -> Box<dyn Preconditioner> + Send + Sync>),
+    /// It takes the place of the Krylov method too.
+    Function(Arc<SolveFunction>),
 }
 
 impl Kind {
@@ -82,13 +84,13 @@ impl Kind {
             Self::Schwarz(_) => "schwarz",
             Self::Direct(Factorizer::Compact) => "dissection",
             Self::Direct(_) => "direct",
-            Self::Custom(_) => return None,
+            Self::Custom(_) | Self::Function(_) => return None,
         })
     }
 
     pub fn build(&self) -> Box<dyn Inverse> {
         match self {
-            Self::None => Box::new(precond::Identity),
+            Self::None | Self::Function(_) => Box::new(precond::Identity),
             Self::BlockJacobi(block) => Box::new(precond::BlockJacobi::new(*block)),
             Self::Ssor { omega } => Box::new(precond::Ssor::new(*omega)),
             Self::Ilu(options) => Box::new(precond::Ilu::new(options.unwrap_or_default())),

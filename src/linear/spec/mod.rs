@@ -9,9 +9,12 @@ use std::sync::Arc;
 use grammar::Spec;
 pub(super) use kind::{Kind, Krylov};
 
-use super::Preconditioner;
 use super::precond::{Ilu2Options, IluOptions};
+use super::{Matrix, Preconditioner};
 use crate::{Error, Result};
+
+/// The calls of a caller's own function for one system.
+const MOST_CALLS: usize = 10;
 
 /// How the Newton systems are solved: `direct`, or `PRECONDITIONER-KRYLOV[:key=value,...]`.
 ///
@@ -66,6 +69,20 @@ impl LinearSolver {
     ) -> Result<Self> {
         let kind = Kind::Custom(Arc::new(move || Box::new(build())));
         Self::parse(spec, Some(kind))
+    }
+
+    /// Your own solver for whole systems: `solve(matrix, rhs, tolerance, x)` writes to `x` a solution
+    /// whose residual is at most `tolerance` times that of zero. If it misses, it is called again on
+    /// what is left, for as long as that shrinks. Reports name it `function`.
+    pub fn function(
+        solve: impl Fn(&Matrix, &[f64], f64, &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            name: "function".into(),
+            kind: Kind::Function(Arc::new(solve)),
+            krylov: Krylov::Refinement,
+            max_iterations: MOST_CALLS,
+        }
     }
 
     /// `custom` stands for whatever preconditioner the spec names.

@@ -183,7 +183,8 @@ impl<'a> Sweeps<'a> {
         let limit = self.plan.max_sweeps.min(self.handover.limit());
         sweeper.refresh(certifier)?;
         loop {
-            let count = (monitor.sweeps / CHECKS_PER_GROWTH).clamp(1, longest);
+            let count = (monitor.sweeps / knob("CHECKS", CHECKS_PER_GROWTH as f64) as usize)
+                .clamp(1, longest);
             let count = count.next_multiple_of(DEPTH).min(limit - monitor.sweeps);
             let mut residuals = sweeper.advance(&mut self.schedule, count, certifier)?;
             self.estimate = residuals.total;
@@ -258,7 +259,7 @@ impl<'a> Sweeps<'a> {
     fn is_rounded(&self, residual: f64) -> bool {
         let Model { alpha1, alpha0, .. } = self.model;
         let floor = match self.precision {
-            Precision::Single => self.schedule.rounding_gain(),
+            Precision::Single => knob("FLOOR", 1.0) * self.schedule.rounding_gain(),
             // Only the rounding of y is left.
             Precision::Anchored => {
                 0.1 + 4.0 * (alpha1.mean_radius() + alpha0.mean_radius()) / self.model.contrast()
@@ -275,6 +276,8 @@ impl<'a> Sweeps<'a> {
             Precision::Single | Precision::Anchored => 0.3,
             Precision::Double => return false,
         };
-        self.trend.age() > 500.max(2 * self.since) && self.trend.order() < least_order
+        knob("SEEMS", 1.0) > 0.0
+            && self.trend.age() > 500.max(2 * self.since)
+            && self.trend.order() < least_order
     }
 }

@@ -116,10 +116,14 @@ impl Schedule {
                 let Balance { gamma, lag } = tuning.balance;
                 (
                     tuning.ratios,
-                    Rule::Accelerated(Balance {
-                        gamma: scale * gamma,
-                        lag,
-                    }),
+                    if knob("STEP", 0.0) > 0.0 {
+                        Rule::Stepwise { longest: 0.0 }
+                    } else {
+                        Rule::Accelerated(Balance {
+                            gamma: scale * gamma,
+                            lag,
+                        })
+                    },
                 )
             }
         };
@@ -135,7 +139,8 @@ impl Schedule {
             _ => {
                 let curvature = model.operator.norm_squared;
                 let relative = model.alpha1.mean_radius() / (model.contrast() * curvature);
-                let sigma = curvature * (knob("S0", 1.0) * relative).clamp(1e-4, 1e2);
+                let sigma =
+                    curvature * (knob("S0", 1.0) * relative).clamp(1e-4, knob("S0MAX", 1e2));
                 let longest = (bound * sigma).recip();
                 (
                     longest / (age / 30.0).max(1.0),
@@ -164,6 +169,15 @@ impl Schedule {
             Path::Metric(_) => 0.0,
         };
         [of_u, model.tikhonov]
+    }
+
+    pub fn cycled(&mut self, number: usize, count: usize) -> Steps {
+        let phase = ((number - 1) * knob("CYC", 1.0) as usize % count) as f64 / count as f64;
+        let factor = knob("AMP", 1.0).powf(knob("MID", 0.5) - phase);
+        self.tau *= factor;
+        let steps = self.next(number == count && knob("SETTLE", 1.0) > 0.0);
+        self.tau /= factor;
+        steps
     }
 
     /// The next sweep. One that `settles` is not over-relaxed, so that y ends feasible.

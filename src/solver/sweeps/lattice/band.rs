@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::geometry::{Geometry, ImageStep};
 use super::image_step;
 use super::kernel::{BATCH, Cell, ascend, descend};
-use super::transfer::{gather, scatter};
+use super::transfer::Transposed;
 use super::vector::Vector;
 use crate::model::loss::with_loss;
 use crate::parallel;
@@ -24,7 +24,7 @@ pub struct Band<V, const X: usize, const Y: usize> {
     fronts: Vec<Front<V, X>>,
     trials: Vec<[[V; Y]; BATCH]>,
     /// One channel of one line.
-    values: Vec<V>,
+    values: Transposed<V>,
 }
 
 /// What a sweep keeps of its last slab and line, by the line's number modulo theirs.
@@ -65,7 +65,7 @@ impl<V: Vector, const X: usize, const Y: usize> Band<V, X, Y> {
             held,
             fronts: vec![front; depth],
             trials: vec![[zero.y; BATCH]; geometry.channels],
-            values: vec![zero.data; geometry.length],
+            values: Transposed::new(zero.data, geometry.length),
         }
     }
 
@@ -191,9 +191,13 @@ impl<V: Vector, const X: usize, const Y: usize> Band<V, X, Y> {
                 }
                 (ImageStep::Metric { .. }, Pass::Follow(increment, _)) => {
                     let increment = &increment[channel][line * width..][..width];
-                    self.values.fill(geometry.zeros[0].data);
-                    gather(&mut self.values, |value| value, increment, f64::from);
-                    image_step::by_increment(&mut self.cells[own], &self.values, ahead, steps);
+                    self.values.read(increment);
+                    image_step::by_increment(
+                        &mut self.cells[own],
+                        &self.values.vectors,
+                        ahead,
+                        steps,
+                    );
                 }
                 (ImageStep::Metric { .. }, _) => {
                     squares[0] = image_step::measure_force(&self.cells[own], ahead)
@@ -259,8 +263,7 @@ impl<V: Vector, const X: usize, const Y: usize> Band<V, X, Y> {
         };
         for (channel, plane) in planes.iter_mut().enumerate() {
             let run = &mut plane[(line - self.own.start) * width..][..width];
-            self.values.fill(geometry.zeros[0].data);
-            gather(&mut self.values, |value| value, run, f64::from);
+            self.values.read(run);
             let around = Self::around(
                 (&mut self.cells, self.held.start),
                 geometry,
@@ -269,10 +272,10 @@ impl<V: Vector, const X: usize, const Y: usize> Band<V, X, Y> {
             image_step::exchange_force(
                 geometry.context(line, 0),
                 around,
-                &mut self.values,
+                &mut self.values.vectors,
                 *curvature,
             );
-            scatter(&self.values, |value| value, run, |force| force as f32);
+            self.values.write(run);
         }
     }
 }

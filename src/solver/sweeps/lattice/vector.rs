@@ -16,6 +16,11 @@ pub trait Vector: Arithmetic + Send + Sync + 'static {
     fn enable<R>(self, kernel: impl FnOnce() -> R) -> R;
     fn lane(&self, index: usize) -> f64;
     fn set_lane(&mut self, index: usize, value: f64);
+    /// The first values of a slice, and the reverse.
+    fn load(self, values: &[f32]) -> Self;
+    fn store(self, values: &mut [f32]);
+    /// The lanes of both in turn.
+    fn interleave(self, other: Self) -> [Self; 2];
     /// Lane l takes lane l − 1, and the first takes 0.
     fn previous_lanes(self) -> Self;
     /// Lane l takes lane l + 1, and the last takes 0.
@@ -121,6 +126,21 @@ macro_rules! vector {
             #[inline(always)]
             fn lane(&self, index: usize) -> f64 {
                 self.lanes()[index].into()
+            }
+            #[inline(always)]
+            fn load(self, values: &[f32]) -> Self {
+                let values = &values[..$lanes];
+                self.with(std::array::from_fn(|l| values[l].into()))
+            }
+            #[inline(always)]
+            fn store(self, values: &mut [f32]) {
+                values[..$lanes].copy_from_slice(&self.lanes().map(|lane| lane as f32));
+            }
+            #[inline(always)]
+            fn interleave(self, other: Self) -> [Self; 2] {
+                let (a, b) = (self.lanes(), other.lanes());
+                let lane = |l: usize| if l % 2 == 0 { a[l / 2] } else { b[l / 2] };
+                [self.with(std::array::from_fn(lane)), self.with(std::array::from_fn(|l| lane($lanes + l)))]
             }
             #[inline(always)]
             fn previous_lanes(self) -> Self {

@@ -101,8 +101,10 @@ impl<'a> MetricStep<'a> {
     /// The step of a multiplier, given that of λ, both for ‖K‖ = 1.
     fn dual_step(variable: Variable, of_lambda: f64) -> f64 {
         match variable {
-            Variable::Data => (knob("SD", 10.0) * of_lambda).min(knob("SDMAX", 1.0)),
-            _ => (knob("SB", 1.0) * of_lambda).min(knob("SBMAX", 1e9)),
+            Variable::Data => {
+                (knob("SD", 10.0) * of_lambda.powf(knob("SDP", 1.0))).min(knob("SDMAX", 1.0))
+            }
+            _ => (knob("SB", 1.0) * of_lambda.powf(knob("SBP", 1.0))).min(knob("SBMAX", 1e9)),
         }
     }
 

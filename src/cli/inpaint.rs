@@ -1,0 +1,26 @@
+//! `tgvsolve inpaint`.
+
+use std::path::PathBuf;
+
+use crate::Restoration;
+
+use crate::cli::exit::{Exit, Failure};
+use crate::cli::flags::{Common, holes};
+use crate::cli::run::{self, Recipe};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A picture of the input's size that is not zero where a pixel is missing. NaN in the input
+    /// always marks a missing pixel
+    #[arg(long, value_name = "FILE")]
+    mask: Option<PathBuf>,
+    #[command(flatten)]
+    holes: holes::Flags,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let restoration = args.holes.apply(Restoration::inpaint());
+    run::restore_all(Recipe::new(&args.common, restoration).mask(args.mask.as_deref()))
+}

@@ -1,0 +1,119 @@
+//! `--report`. `docs/formats.md` describes the fields; none may be renamed or removed.
+
+use std::borrow::Cow;
+use std::io::Write;
+use std::path::Path;
+
+use crate::Report;
+use serde::Serialize;
+
+use super::fate::{self, Fate, FileRecord};
+use super::scores::Scores;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Run<'a> {
+    version: u32,
+    tgvsolve: &'static str,
+    status: String,
+    seconds: f64,
+    files: Vec<File<'a>>,
+    solves: Vec<Solve<'a>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    input: Cow<'a, str>,
+    output: Cow<'a, str>,
+    status: String,
+    error: Option<String>,
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Solve<'a> {
+    input: Cow<'a, str>,
+    page: usize,
+    channel: Option<usize>,
+    part: Option<&'a str>,
+    noise: Option<f64>,
+    findings: &'a [&'static str],
+    chosen: Vec<String>,
+    missing: Option<f64>,
+    disagreement: Option<f64>,
+    #[serde(flatten)]
+    scores: Option<Scores>,
+    #[serde(flatten)]
+    report: &'a Report,
+}
+
+pub fn write(path: &Path, files: &[FileRecord], seconds: f64) -> crate::Result<()> {
+    let worked_on = files
+        .iter()
+        .filter(|file| !matches!(file.fate, Fate::Skipped));
+    let worst = worked_on
+        .map(|file| &file.fate)
+        .max_by_key(|fate| fate.exit());
+    let run = Run {
+        version: VERSION,
+        tgvsolve: env!("CARGO_PKG_VERSION"),
+        status: match worst {
+            Some(Fate::NotStarted) => crate::Status::Interrupted.to_string(),
+            worst => status(worst.unwrap_or(&Fate::Skipped)),
+        },
+        seconds,
+        files: files.iter().map(file).collect(),
+        solves: files.iter().flat_map(solves).collect(),
+    };
+    crate::io::write_atomically(path, |out| {
+        serde_json::to_writer_pretty(&mut *out, &run)?;
+        writeln!(out)
+    })
+}
+
+fn status(fate: &Fate) -> String {
+    match fate {
+        Fate::Written { pages, .. } => fate::status(pages).to_string(),
+        Fate::Skipped => "skipped".into(),
+        Fate::NotStarted => "not_started".into(),
+        Fate::Failed(_) => "error".into(),
+    }
+}
+
+fn file(record: &FileRecord) -> File<'_> {
+    File {
+        input: record.input.to_string_lossy(),
+        output: record.output.to_string_lossy(),
+        status: status(&record.fate),
+        error: match &record.fate {
+            Fate::Failed(failure) => Some(failure.to_string()),
+            _ => None,
+        },
+        warnings: match &record.fate {
+            Fate::Written { warnings, .. } => warnings,
+            _ => &[],
+        },
+    }
+}
+
+fn solves(file: &FileRecord) -> impl Iterator<Item = Solve<'_>> {
+    (1..)
+        .zip(file.fate.pages())
+        .flat_map(move |(page, record)| {
+            let outcome = &record.outcome;
+            outcome.solves.iter().map(move |solve| Solve {
+                input: file.input.to_string_lossy(),
+                page,
+                channel: solve.channel,
+                part: solve.part.as_deref(),
+                noise: outcome.chosen.noise(),
+                findings: outcome.chosen.findings(),
+                chosen: outcome.chosen.flags(),
+                missing: outcome.missing,
+                disagreement: outcome.disagreement,
+                scores: record.scores,
+                report: &solve.report,
+            })
+        })
+}

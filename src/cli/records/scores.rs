@@ -1,0 +1,108 @@
+//! PSNR, RMSE and SSIM against a clean picture.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::io::Picture;
+use crate::{Image, quality};
+use ndarray::Axis;
+
+use crate::cli::companion::{Shape, size};
+use crate::cli::console;
+use crate::cli::exit::Failure;
+use crate::cli::flags::geometry::Splitting;
+
+/// The side of SSIM's window.
+const SSIM_SIDE: usize = 7;
+
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Scores {
+    /// Infinite for equal pictures, which JSON has as `null`.
+    psnr: f64,
+    rmse: f64,
+    /// `None` for a picture that is smaller than the window.
+    ssim: Option<f64>,
+}
+
+pub struct Reference {
+    picture: Picture,
+    data_range: f64,
+}
+
+impl Reference {
+    /// Refuses a reference that cannot judge pages of these shapes.
+    pub fn read(
+        path: &Path,
+        data_range: Option<f64>,
+        (shapes, splitting): (&[Shape], Splitting),
+    ) -> Result<Self, Failure> {
+        let refuse =
+            |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));
+        let file = splitting.open(path)?;
+        let (found, wanted) = (file.shapes().len(), shapes.len());
+        if found != wanted {
+            return Err(refuse(&format!(
+                "has {found} page(s); give one with {wanted}"
+            )));
+        }
+        let describe = |shape: Shape| format!("{} with {} channel(s)", size(shape), shape[3]);
+        for (&found, &wanted) in file.shapes().iter().zip(shapes) {
+            if found != wanted {
+                let (found, wanted) = (describe(found), describe(wanted));
+                return Err(refuse(&format!(
+                    "is {found}; give one of the size {wanted}"
+                )));
+            }
+        }
+        let (picture, mut largest) = (file.read()?, 0.0_f64);
+        for page in picture.pages() {
+            if !page.iter().all(|sample| sample.is_finite()) {
+                return Err(refuse("holds NaN or infinity; fill those pixels"));
+            }
+            largest = page.fold(largest, |largest, sample| largest.max(sample.abs()));
+        }
+        // Noise or ringing takes a picture of white 1 beyond it, but not this far.
+        if data_range.is_none() && largest > 2.0 {
+            let doubt = format!(
+                "the reference reaches {}, but PSNR and SSIM take white as 1; set --data-range",
+                largest as f32
+            );
+            console::warn(path.display(), &doubt);
+        }
+        Ok(Self {
+            picture,
+            data_range: data_range.unwrap_or(1.0),
+        })
+    }
+
+    pub fn score(&self, page: usize, image: &Image) -> Result<Scores, Failure> {
+        let absent = || Failure::Content("the reference has too few pages".into());
+        let clean = self.picture.image(page).ok_or_else(absent)?;
+        let [voxels, clean] =
+            [image, &clean].map(|image| image.samples_5d().index_axis_move(Axis(0), 0));
+        let (depth, height, width, channels) = voxels.dim();
+        let ssim = (height.min(width) >= SSIM_SIDE)
+            .then(|| quality::volume_ssim(voxels, clean, self.data_range));
+        let rows = (depth * height, width, channels);
+        let misfit = |error: ndarray::ShapeError| Failure::Content(error.to_string());
+        let (image, clean) = (
+            voxels.to_shape(rows).map_err(misfit)?,
+            clean.to_shape(rows).map_err(misfit)?,
+        );
+        Ok(Scores {
+            psnr: quality::psnr(image.view(), clean.view(), self.data_range)?,
+            rmse: quality::rmse(image.view(), clean.view())?,
+            ssim: ssim.transpose()?,
+        })
+    }
+}
+
+impl fmt::Display for Scores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "PSNR {:.2} dB, RMSE {:.3e}, ", self.psnr, self.rmse)?;
+        match self.ssim {
+            Some(ssim) => write!(out, "SSIM {ssim:.4}"),
+            None => write!(out, "no SSIM below {SSIM_SIDE} pixels a side"),
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! What the files of one command have in common, and what each may use.
+
+use crate::Settings;
+
+use super::recipe::Recipe;
+use crate::cli::flags::Common;
+use crate::cli::paths::Claims;
+
+/// The flags, resolved once for all inputs.
+pub struct Context<'a> {
+    pub flags: &'a Common,
+    pub recipe: Recipe<'a>,
+    pub settings: Settings,
+    pub claims: Claims,
+}
+
+/// What one file may use.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub memory: u64,
+    /// Whether no other file runs beside it.
+    pub alone: bool,
+}
