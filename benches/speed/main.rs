@@ -35,7 +35,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use subject::Subject;
-use tgvsolve::Result;
+use tgvsolve::{Result, io};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
