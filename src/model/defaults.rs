@@ -20,7 +20,7 @@ impl Task {
         let base = match (self, model.data.loss) {
             (Self::Denoise, AnyLoss::Absolute) => 1e-3,
             (Self::Denoise, _) => 1e-4,
-            (Self::Zoom, _) | (_, AnyLoss::Absolute) => 1e-5,
+            (Self::Zoom, _) | (_, AnyLoss::Absolute | AnyLoss::Poisson) => 1e-5,
             (Self::Deblur | Self::Inpaint | Self::Restore, _) => 1e-6,
         };
         // res(u) falls like ‖K‖² and ‖f‖ only like ‖K‖, so a small K would pass unsolved.

@@ -14,6 +14,3 @@ pub(crate) use noise::{Growth, Impulses, Noise, Photons, check_size, repair_impu
 pub(crate) use samples::{Samples, median};
 pub(crate) use structure::{channel_agreement, is_mosaic, slice_distance};
 pub(crate) use weights::{Fit, Search, Shape, for_correlated_noise, for_few_photons, rounded};
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -26,6 +26,8 @@ use crate::{Error, Problem, Result};
 const ROUNDING: f64 = 1e-14;
 /// This share of neighbours is equal where the noise is under two thirds of a step.
 const TERRACED: f64 = 0.4;
+/// Noise exceeds its level across slices by this factor only if neighbouring slices share most of it.
+const SHARED_BY_SLICES: f64 = 2.5;
 
 /// The standard deviation of the noise in an image of shape (H, W) or (H, W, C).
 ///
@@ -106,6 +108,14 @@ impl Noise {
             })
         });
         let noise = in_blocks.unwrap_or_else(|| white(differences::noise_level(samples)));
+        // Fine structure that fills a volume has the spectrum of correlated noise, but it goes on
+        // from slice to slice. Slices that repeat exactly tell nothing.
+        let is_structure = |across: f64| across > 0.0 && noise.level > SHARED_BY_SLICES * across;
+        if !noise.spectrum.is_white()
+            && differences::level_across_slices(samples).is_some_and(is_structure)
+        {
+            return Self::measure(samples, false);
+        }
         let (least, greatest) = samples.range();
         if noise.level > ROUNDING * greatest.max(-least) {
             noise

@@ -140,12 +140,6 @@ impl Risk {
     pub fn gain(&self, minimum: &Minimum, weights: &Weights) -> Result<f64> {
         let nearer = self.try_weights(weights, Some(&minimum.trial))?;
         let gain = minimum.trial.risk - self.try_weights(weights, Some(&nearer))?.risk;
-        if crate::quality::knob("SHOW", 0.0) > 0.0 {
-            eprintln!(
-                "GAIN {:.3}",
-                gain / minimum.trial.freedom.max(NEARLY_AFFINE)
-            );
-        }
         Ok(gain / minimum.trial.freedom.max(NEARLY_AFFINE))
     }
 

@@ -61,7 +61,7 @@ pub fn for_correlated_noise(
     mode: Channels,
 ) -> (f64, f64) {
     let unit = noise * coupling(samples, mode);
-    let raised = ((alpha1 / unit).powi(2) / crate::quality::knob("GRAIN", GRAIN)).min(CORRELATED);
+    let raised = ((alpha1 / unit).powi(2) / GRAIN).min(CORRELATED);
     (alpha1.max(raised * unit), raised / CORRELATED)
 }
 

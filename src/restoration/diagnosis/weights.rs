@@ -1,7 +1,6 @@
 //! The weights of each group of channels.
 
 use super::examination::Diagnosis;
-use crate::quality::knob;
 use crate::quality::{
     AutoWeights, Fit, Noise, Photons, Samples, Search, Shape, for_correlated_noise,
     for_few_photons, rounded,
@@ -69,7 +68,7 @@ impl Diagnosis<'_> {
                 // A given level is that of the samples, and scales the estimate for their roots.
                 own.level *= match model.guidance.noise {
                     Some(level) if measured_level > 0.0 => level / measured_level,
-                    _ => knob("STAB", STABILISED_NOISE),
+                    _ => STABILISED_NOISE,
                 };
                 return own;
             }
@@ -81,7 +80,7 @@ impl Diagnosis<'_> {
         for group in &groups {
             let part = variables.of_channels(group.channels.clone());
             let mut fit = if group.is_guided {
-                let alpha1 = (knob("CHROMA", GUIDED_CHROMA) * sureness).max(1.0) * fits[0].alpha1;
+                let alpha1 = (GUIDED_CHROMA * sureness).max(1.0) * fits[0].alpha1;
                 fits.push(Fit { alpha1, ..fits[0] });
                 continue;
             } else if !by_risk {
@@ -113,11 +112,7 @@ impl Diagnosis<'_> {
         sure: &mut f64,
     ) -> Result<Fit> {
         let (model, options) = (&self.model, &self.model.options);
-        let share = if model.is_volume {
-            knob("VOL", IN_A_VOLUME)
-        } else {
-            1.0
-        };
+        let share = if model.is_volume { IN_A_VOLUME } else { 1.0 };
         let has_open_shape = self.has_open_shape() && !options.has_luma();
         if let Some(photons) = self
             .has_few_photons
@@ -134,8 +129,8 @@ impl Diagnosis<'_> {
             base,
             spacing: (data.spacing.clone()).or_else(|| model.is_volume.then(|| vec![1.0; 3])),
             least_smooth_gain: has_open_shape.then_some(match options.is_stabilised() {
-                true => knob("LSC", LEAST_SMOOTH_GAIN_OF_COUNTS),
-                false => knob("LS", LEAST_SMOOTH_GAIN),
+                true => LEAST_SMOOTH_GAIN_OF_COUNTS,
+                false => LEAST_SMOOTH_GAIN,
             }),
             memory_limit: model.settings.memory_limit(),
         };

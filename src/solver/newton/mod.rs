@@ -284,10 +284,7 @@ impl<'a, 'm> Newton<'a, 'm> {
                 // A row that steps across its kink keeps its old p, and no trace of that is in res(u).
                 let hidden = match self.certifier.model.pointwise_terms() {
                     [] => 0.0,
-                    _ => {
-                        super::sweeps::knob("HID", 1.0)
-                            * self.linearization.pointwise_defect(&iterate.y)
-                    }
+                    _ => self.linearization.pointwise_defect(&iterate.y),
                 };
                 residuals.stationarity() + hidden <= share * residuals.complementarity()
             }

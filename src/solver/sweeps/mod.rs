@@ -27,16 +27,6 @@ use super::{Method, Status};
 use crate::Result;
 use crate::model::{Certifier, Model, Residuals};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::vars()
-                .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-                .collect()
-        });
-    KNOBS.get(name).copied().unwrap_or(default)
-}
-
 /// Single precision ordinarily reaches this residual, relative to the image's spread, undisturbed.
 const SINGLE_RESIDUAL: f64 = 5e-5;
 /// The most work between two looks at the clock and the callback, in nanoseconds.
@@ -183,28 +173,13 @@ impl<'a> Sweeps<'a> {
         let limit = self.plan.max_sweeps.min(self.handover.limit());
         sweeper.refresh(certifier)?;
         loop {
-            let count = (monitor.sweeps / knob("CHECKS", CHECKS_PER_GROWTH as f64) as usize)
-                .clamp(1, longest);
+            let count = (monitor.sweeps / CHECKS_PER_GROWTH).clamp(1, longest);
             let count = count.next_multiple_of(DEPTH).min(limit - monitor.sweeps);
             let mut residuals = sweeper.advance(&mut self.schedule, count, certifier)?;
             self.estimate = residuals.total;
             residuals.total *= self.correction;
             monitor.sweeps += count;
             monitor.record(residuals.total);
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "{} {:?} {:.2e} st {:.2e} co {:.2e} {:.2?} sigma {:.2e}",
-                    monitor.sweeps,
-                    self.precision,
-                    residuals.total,
-                    residuals.stationarity(),
-                    residuals.complementarity(),
-                    crate::model::Variable::ALL
-                        .map(|v| residuals[v]
-                            / (residuals.stationarity() + residuals.complementarity())),
-                    self.schedule.clone().next(true).dual[0]
-                );
-            }
             self.trend.record(monitor.sweeps, residuals.total);
             let before_newton = self.handover.is_expected(self.trend.age(), residuals.total);
             self.schedule.balance(&residuals, before_newton);
@@ -259,7 +234,7 @@ impl<'a> Sweeps<'a> {
     fn is_rounded(&self, residual: f64) -> bool {
         let Model { alpha1, alpha0, .. } = self.model;
         let floor = match self.precision {
-            Precision::Single => knob("FLOOR", 1.0) * self.schedule.rounding_gain(),
+            Precision::Single => self.schedule.rounding_gain(),
             // Only the rounding of y is left.
             Precision::Anchored => {
                 0.1 + 4.0 * (alpha1.mean_radius() + alpha0.mean_radius()) / self.model.contrast()
@@ -276,8 +251,6 @@ impl<'a> Sweeps<'a> {
             Precision::Single | Precision::Anchored => 0.3,
             Precision::Double => return false,
         };
-        knob("SEEMS", 1.0) > 0.0
-            && self.trend.age() > 500.max(2 * self.since)
-            && self.trend.order() < least_order
+        self.trend.age() > 500.max(2 * self.since) && self.trend.order() < least_order
     }
 }

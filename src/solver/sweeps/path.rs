@@ -11,6 +11,9 @@ const SLABS_FOR_EACH_COPY: usize = 24;
 /// Holes are filled faster by multigrid once they hold an aligned block with sides of 2 to this
 /// power. Fitted on random masks and scratches.
 const HOLE_LEVEL: usize = 2;
+/// Where each datum sees one block of up to this many pixels, a transform costs more than it saves.
+/// Fitted on zooming.
+const LARGEST_BLOCK: usize = 9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
@@ -43,13 +46,12 @@ impl Path {
                 _ => Self::Proximal,
             };
         }
+        let has_large_blocks = domain.pixels() > LARGEST_BLOCK * operator.data_domain.pixels();
         Self::Metric(match operator.as_convolution() {
             _ if printed => MetricKind::Scalar,
             Some(blur) if blur.border == Border::Free => MetricKind::Periodic,
             Some(_) => MetricKind::Cosine,
-            None if operator.footprint.is_block_diagonal != (super::knob("FLIP", 0.0) > 0.0) => {
-                MetricKind::Scalar
-            }
+            None if operator.footprint.is_block_diagonal && !has_large_blocks => MetricKind::Scalar,
             None => MetricKind::Cosine,
         })
     }
@@ -61,7 +63,6 @@ impl Path {
         match (self, layout.domain.dimensions()) {
             (Self::Metric(_), _) => 1,
             (_, 2) => DEPTH,
-            _ if super::knob("DEPTH", 0.0) > 0.0 => super::knob("DEPTH", 0.0) as usize,
             _ => 1 << (in_flight.min(slices / SLABS_FOR_EACH_COPY).clamp(1, DEPTH)).ilog2(),
         }
     }
@@ -75,7 +76,7 @@ fn has_wide_hole(channel: &Channel, domain: &Domain) -> bool {
         *domain,
         weights.iter().map(|&c| c > 0.0).collect::<Vec<_>>(),
     );
-    for _ in 0..super::knob("HOLE", HOLE_LEVEL as f64) as usize {
+    for _ in 0..HOLE_LEVEL {
         let mut blocks = vec![false; domain.halved().pixels()];
         (domain.parents().zip(seen)).for_each(|(block, seen)| blocks[block] |= seen);
         (domain, seen) = (domain.halved(), blocks);

@@ -11,10 +11,20 @@ use crate::model::{
     Action, Certifier, Model, Stored, Variable, Variables, add_laplacian, read_planes,
 };
 use crate::parallel::{self, GRAIN, combine, dot_single, vectorized};
-use crate::solver::sweeps::knob;
 use crate::solver::sweeps::lattice::Lattice;
 use crate::solver::sweeps::path::MetricKind;
 use crate::solver::sweeps::steps::Steps;
+
+// Fitted on blurred 128² crops of Set12, by the sweeps to the default tolerance.
+
+/// The steps of the multipliers over that of λ. For least squares, whose conjugate is strongly
+/// convex, it is over the root of that.
+const SQUARE_STEP: f64 = 0.3;
+const DATA_STEP: f64 = 25.0;
+const BOUND_STEP: f64 = 1.3;
+/// The factor on an estimated M is this far above what a step has needed, and fades at this rate.
+const CAUTION_MARGIN: f64 = 1.05;
+const CAUTION_DECAY: f64 = 0.9;
 
 pub struct MetricStep<'a> {
     model: &'a Model,
@@ -99,12 +109,11 @@ impl<'a> MetricStep<'a> {
     }
 
     /// The step of a multiplier, given that of λ, both for ‖K‖ = 1.
-    fn dual_step(variable: Variable, of_lambda: f64) -> f64 {
+    fn dual_step(model: &Model, variable: Variable, of_lambda: f64) -> f64 {
         match variable {
-            Variable::Data => {
-                (knob("SD", 10.0) * of_lambda.powf(knob("SDP", 1.0))).min(knob("SDMAX", 1.0))
-            }
-            _ => (knob("SB", 1.0) * of_lambda.powf(knob("SBP", 1.0))).min(knob("SBMAX", 1e9)),
+            Variable::Data if model.is_least_squares() => SQUARE_STEP * of_lambda.sqrt(),
+            Variable::Data => DATA_STEP * of_lambda,
+            _ => BOUND_STEP * of_lambda,
         }
     }
 
@@ -117,13 +126,13 @@ impl<'a> MetricStep<'a> {
             mass: 0.0,
         };
         for term in &self.terms {
-            let step = Self::dual_step(term.variable, steps.dual[0] / curvature);
+            let step = Self::dual_step(model, term.variable, steps.dual[0] / curvature);
             match term.variable {
                 Variable::Data => coefficients.fit = step,
                 _ => coefficients.mass += step,
             }
         }
-        self.caution = (self.caution * knob("DECAY", 0.99)).max(1.0);
+        self.caution = (self.caution * CAUTION_DECAY).max(1.0);
         for channel in 0..model.channels.len() {
             let (force, increment) = (&self.forces[channel], &mut self.increments[channel]);
             self.inverse.apply(coefficients, channel, force, increment);
@@ -172,7 +181,11 @@ impl<'a> MetricStep<'a> {
             );
         }
         for bound in &mut self.terms[usize::from(is_dualised)..] {
-            let step = Self::dual_step(bound.variable, steps.dual[0] / model.operator.norm_squared);
+            let step = Self::dual_step(
+                model,
+                bound.variable,
+                steps.dual[0] / model.operator.norm_squared,
+            );
             combine(
                 &mut self.image,
                 &self.increments[channel],
@@ -199,7 +212,7 @@ impl<'a> MetricStep<'a> {
             of.fit * dot_single(&self.data, &self.data) + dot_single(increment, &self.image);
         let excess = energy / dot_single(increment, &self.forces[channel]);
         if excess.is_finite() && excess > self.caution {
-            self.caution = knob("MARGIN", 1.05) * excess;
+            self.caution = CAUTION_MARGIN * excess;
         }
         let factor = self.caution.recip() as f32;
         for plane in [increment, &mut self.data] {

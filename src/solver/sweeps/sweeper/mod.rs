@@ -70,7 +70,7 @@ impl<'a> Sweeper<'a> {
             let steps = &mut steps[..depth.min(count - done)];
             (done + 1..)
                 .zip(&mut *steps)
-                .for_each(|(number, step)| *step = schedule.cycled(number, count));
+                .for_each(|(number, step)| *step = schedule.next(number == count));
             match &mut self.metric {
                 Some(metric) => metric.sweep(&mut *self.lattice, steps[0])?,
                 None => self.lattice.sweep(steps),
