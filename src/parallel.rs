@@ -168,13 +168,14 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// The inner product in single precision, which is exact enough for a step length.
 pub fn dot_single(left: &[f32], right: &[f32]) -> f64 {
     let [total] = sum(0..left.len(), GRAIN, &|range| {
-        let mut lanes = [0.0; 16];
-        for (left, right) in left[range.clone()].chunks(16).zip(right[range].chunks(16)) {
-            for (lane, (a, b)) in lanes.iter_mut().zip(left.iter().zip(right)) {
-                *lane += a * b;
-            }
+        let (left, left_rest) = left[range.clone()].as_chunks::<32>();
+        let (right, right_rest) = right[range].as_chunks::<32>();
+        let mut lanes = [0.0; 32];
+        for (a, b) in left.iter().zip(right) {
+            (0..32).for_each(|k| lanes[k] += a[k] * b[k]);
         }
-        [lanes.into_iter().map(f64::from).sum()]
+        let rest = left_rest.iter().zip(right_rest).map(|(a, b)| a * b);
+        [lanes.into_iter().chain(rest).map(f64::from).sum()]
     });
     total
 }

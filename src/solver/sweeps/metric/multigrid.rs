@@ -172,9 +172,10 @@ fn parents(at: usize, coarse_length: usize) -> [usize; 2] {
 }
 
 /// The share of a coarse pixel in a fine one along an axis.
+#[inline(always)]
 fn share(coarse: usize, fine: usize, coarse_length: usize) -> f32 {
-    let shares = parents(fine, coarse_length).into_iter().zip(SHARES);
-    shares.filter(|own| own.0 == coarse).map(|own| own.1).sum()
+    let [nearer, farther] = parents(fine, coarse_length);
+    SHARES[0] * f32::from(nearer == coarse) + SHARES[1] * f32::from(farther == coarse)
 }
 
 /// Sets `sum` to the lines of `plane` near y and z, each times `weight(axis, coordinate)` for both.
