@@ -19,7 +19,7 @@ impl Task {
     pub fn default_tolerance(self, model: &Model) -> f64 {
         let base = match (self, model.data.loss) {
             (Self::Denoise, AnyLoss::Absolute) => 1e-3,
-            (Self::Denoise, _) => 1e-4,
+            (Self::Denoise, _) | (_, AnyLoss::Equality) => 1e-4,
             (Self::Zoom, _) | (_, AnyLoss::Absolute | AnyLoss::Poisson) => 1e-5,
             (Self::Deblur | Self::Inpaint | Self::Restore, _) => 1e-6,
         };

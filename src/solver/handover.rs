@@ -18,9 +18,9 @@ const LARGEST_FIRST_SIGMA: f64 = 1e7;
 /// Assembly and the symbolic analysis, in Newton steps.
 const SET_UP_STEPS: f64 = 1.5;
 /// A polish takes one step from just above the tolerance, and this many more from its full reach.
-const POLISH_STEPS: f64 = 2.0;
+const POLISH_STEPS: f64 = 4.0;
 /// Lowering res(λ) + res(μ) by d digits takes about `DEEP_STEPS + STEPS_PER_DIGIT · d` steps.
-const DEEP_STEPS: f64 = 8.0;
+const DEEP_STEPS: f64 = 12.0;
 const STEPS_PER_DIGIT: f64 = 12.0;
 /// A polish may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
 const POLISH_MARGIN: f64 = 0.75;

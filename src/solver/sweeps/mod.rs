@@ -21,6 +21,7 @@ use trend::Trend;
 
 use super::candidate::Candidate;
 use super::handover::Handover;
+use super::memory::Outline;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::{Method, Status};
@@ -38,6 +39,9 @@ const CHECKS_PER_GROWTH: usize = 16;
 const ROUNDING_MISS: f64 = 1.05;
 /// On the other paths that residual is only an estimate, and this many misses show rounding.
 const MOST_MISSES: usize = 4;
+/// With a metric, sweeps that rounding slows still get this factor further for less than a second
+/// lattice costs. Fitted on blurred and damaged pictures of 256² and 512² pixels.
+const METRIC_REACH: f64 = 8.0;
 /// Single precision holds weights and curvatures up to this far from 1, and their squares.
 const SINGLE_RANGE: f64 = 1e8;
 
@@ -50,6 +54,8 @@ pub struct Sweeps<'a> {
     schedule: Schedule,
     trend: Trend,
     precision: Precision,
+    /// Whether a second lattice fits in memory.
+    has_room: bool,
     /// The age at which that precision began.
     since: usize,
     /// The last residual of the lattice, and the certified one over it when they last met.
@@ -96,6 +102,7 @@ impl<'a> Sweeps<'a> {
                 true => Precision::Single,
                 false => Precision::Double,
             },
+            has_room: Outline::of(model, path, 0.0).peak_bytes() <= plan.memory_limit as f64,
             since: 0,
             estimate: 0.0,
             correction: 1.0,
@@ -109,7 +116,7 @@ impl<'a> Sweeps<'a> {
         certifier: &mut Certifier<'_>,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<(Candidate, Option<Status>)> {
-        while self.is_rounded(candidate.residuals.total) {
+        while self.has_room && self.is_rounded(candidate.residuals.total, monitor.tolerance) {
             self.promote();
         }
         let mut pause = self.at_limit(monitor.sweeps);
@@ -203,10 +210,11 @@ impl<'a> Sweeps<'a> {
     }
 
     fn judge(&self, residuals: &Residuals, tolerance: f64) -> Option<Pause> {
-        let (single, trend) = (self.precision != Precision::Double, &self.trend);
+        let trend = &self.trend;
+        let can_promote = self.has_room && self.precision != Precision::Double;
         Some(if !residuals.total.is_finite() {
             Pause::End(Status::NumericalFailure)
-        } else if trend.has_stalled() && !single {
+        } else if trend.has_stalled() && !can_promote {
             match self.handover.is_possible() {
                 true => Pause::Handover,
                 false => Pause::End(Status::Stalled),
@@ -215,7 +223,9 @@ impl<'a> Sweeps<'a> {
             Pause::Handover
         } else if residuals.total <= tolerance {
             Pause::Certify
-        } else if self.is_rounded(residuals.total) || self.seems_rounded(residuals.total) {
+        } else if can_promote
+            && (self.is_rounded(residuals.total, tolerance) || self.seems_rounded(residuals.total))
+        {
             Pause::Promote
         } else {
             return None;
@@ -225,13 +235,18 @@ impl<'a> Sweeps<'a> {
     fn promote(&mut self) {
         self.since = self.trend.age();
         self.precision = match self.precision {
+            _ if !self.has_room => self.precision,
             Precision::Single if self.path == Path::Plain => Precision::Anchored,
             _ => Precision::Double,
         };
     }
 
     /// Whether rounding is expected to slow the sweeps from this residual on.
-    fn is_rounded(&self, residual: f64) -> bool {
+    fn is_rounded(&self, residual: f64, tolerance: f64) -> bool {
+        let residual = match self.path {
+            Path::Metric(_) => residual.max(METRIC_REACH * tolerance),
+            _ => residual,
+        };
         let Model { alpha1, alpha0, .. } = self.model;
         let floor = match self.precision {
             Precision::Single => self.schedule.rounding_gain(),
