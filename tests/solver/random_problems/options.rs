@@ -27,7 +27,9 @@ impl Variant {
         let max = (dice.below(4) == 0).then(|| scale * dice.pick(&[0.6, 1.0]));
         match loss {
             Loss::Poisson => data.mapv_inplace(|f| f.max(0.0)),
-            Loss::Exact => data.mapv_inplace(|f| f.max(min.unwrap_or(f)).min(max.unwrap_or(f))),
+            Loss::Exact => {
+                data.mapv_inplace(|f| f.clamp(min.unwrap_or(f64::MIN), max.unwrap_or(f64::MAX)))
+            }
             _ => {}
         }
         let has_background = loss == Loss::Poisson && dice.below(2) == 0;
