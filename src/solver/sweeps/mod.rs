@@ -4,6 +4,7 @@
 
 mod cost;
 mod lattice;
+mod mean;
 mod metric;
 mod path;
 mod schedule;
@@ -13,6 +14,7 @@ mod trend;
 
 pub use cost::{needs_more_than_single, work};
 use lattice::Precision;
+use mean::Mean;
 use path::DEPTH;
 pub use path::Path;
 use schedule::Schedule;
@@ -42,6 +44,10 @@ const MOST_MISSES: usize = 4;
 /// With a metric, sweeps that rounding slows still get this factor further for less than a second
 /// lattice costs. Fitted on blurred and damaged pictures of 256² and 512² pixels.
 const METRIC_REACH: f64 = 8.0;
+/// The iterates are averaged from this age on, once the residual falls at less than this order.
+const WAVES: (usize, f64) = (3000, 1.2);
+/// A mean and the copies that judge it take this many times the memory of the sweeps.
+const MEAN_MEMORY: f64 = 2.5;
 /// Single precision holds weights and curvatures up to this far from 1, and their squares.
 const SINGLE_RANGE: f64 = 1e8;
 
@@ -54,8 +60,9 @@ pub struct Sweeps<'a> {
     schedule: Schedule,
     trend: Trend,
     precision: Precision,
-    /// Whether a second lattice fits in memory.
-    has_room: bool,
+    /// How many times the sweeps fit in memory, with a second lattice.
+    room: f64,
+    mean: Option<Mean>,
     /// The age at which that precision began.
     since: usize,
     /// The last residual of the lattice, and the certified one over it when they last met.
@@ -69,6 +76,8 @@ enum Pause {
     Certify,
     /// This precision has done what it can.
     Promote,
+    /// The mean of its iterates is better.
+    Restart,
     Handover,
     End(Status),
 }
@@ -102,7 +111,8 @@ impl<'a> Sweeps<'a> {
                 true => Precision::Single,
                 false => Precision::Double,
             },
-            has_room: Outline::of(model, path, 0.0).peak_bytes() <= plan.memory_limit as f64,
+            room: plan.memory_limit as f64 / Outline::of(model, path, 0.0).peak_bytes(),
+            mean: None,
             since: 0,
             estimate: 0.0,
             correction: 1.0,
@@ -116,7 +126,7 @@ impl<'a> Sweeps<'a> {
         certifier: &mut Certifier<'_>,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<(Candidate, Option<Status>)> {
-        while self.has_room && self.is_rounded(candidate.residuals.total, monitor.tolerance) {
+        while self.room >= 1.0 && self.is_rounded(candidate.residuals.total, monitor.tolerance) {
             self.promote();
         }
         let mut pause = self.at_limit(monitor.sweeps);
@@ -130,7 +140,7 @@ impl<'a> Sweeps<'a> {
                 Some(Pause::Handover) => return Ok((candidate, None)),
                 Some(Pause::Certify) if meets => return Ok((candidate, None)),
                 Some(Pause::Certify | Pause::Promote) => self.promote(),
-                None => {}
+                Some(Pause::Restart) | None => {}
             }
             let place = (self.model, self.path);
             let sweeper = Sweeper::new(place, candidate.variables, self.precision)?;
@@ -153,6 +163,15 @@ impl<'a> Sweeps<'a> {
         let mut misses = 0;
         loop {
             let pause = self.sweep(&mut sweeper, certifier, monitor)?;
+            if let Some(mean) = self
+                .mean
+                .as_mut()
+                .filter(|_| matches!(pause, Pause::Restart))
+            {
+                let candidate = Candidate::new(mean.variables(), certifier)?;
+                *mean = Mean::new(self.model.layout, monitor.sweeps, candidate.residuals.total);
+                return Ok((candidate.boxed(), pause));
+            }
             let candidate = Candidate::new(sweeper, certifier)?;
             let miss = candidate.residuals.total / self.estimate;
             let is_rounding = match self.path {
@@ -182,7 +201,8 @@ impl<'a> Sweeps<'a> {
         loop {
             let count = (monitor.sweeps / CHECKS_PER_GROWTH).clamp(1, longest);
             let count = count.next_multiple_of(DEPTH).min(limit - monitor.sweeps);
-            let mut residuals = sweeper.advance(&mut self.schedule, count, certifier)?;
+            let mut residuals =
+                sweeper.advance(&mut self.schedule, count, self.mean.as_mut(), certifier)?;
             self.estimate = residuals.total;
             residuals.total *= self.correction;
             monitor.sweeps += count;
@@ -197,7 +217,38 @@ impl<'a> Sweeps<'a> {
             if let Some(pause) = stop.or_else(|| self.judge(&residuals, monitor.tolerance)) {
                 return Ok(pause);
             }
+            if self.prefers_mean(monitor.sweeps, residuals.total, certifier)? {
+                return Ok(Pause::Restart);
+            }
         }
+    }
+
+    /// Begins a mean where the sweeps are slow, and tells whether to go on from it.
+    fn prefers_mean(
+        &mut self,
+        sweeps: usize,
+        residual: f64,
+        certifier: &mut Certifier<'_>,
+    ) -> Result<bool> {
+        let begins = match &self.mean {
+            None => {
+                self.schedule.is_levelled()
+                    && self.room >= MEAN_MEMORY
+                    && sweeps > WAVES.0
+                    && self.trend.order() < WAVES.1
+            }
+            Some(mean) => {
+                let own = Candidate::new(mean.variables(), certifier)?.residuals.total;
+                if mean.is_ripe(sweeps, own) && own < residual {
+                    return Ok(true);
+                }
+                mean.is_ripe(sweeps, own)
+            }
+        };
+        if begins {
+            self.mean = Some(Mean::new(self.model.layout, sweeps, residual));
+        }
+        Ok(false)
     }
 
     /// A limit on the sweeps ends the solve, unless Newton's method is to finish anyway.
@@ -211,7 +262,7 @@ impl<'a> Sweeps<'a> {
 
     fn judge(&self, residuals: &Residuals, tolerance: f64) -> Option<Pause> {
         let trend = &self.trend;
-        let can_promote = self.has_room && self.precision != Precision::Double;
+        let can_promote = self.room >= 1.0 && self.precision != Precision::Double;
         Some(if !residuals.total.is_finite() {
             Pause::End(Status::NumericalFailure)
         } else if trend.has_stalled() && !can_promote {
@@ -235,7 +286,7 @@ impl<'a> Sweeps<'a> {
     fn promote(&mut self) {
         self.since = self.trend.age();
         self.precision = match self.precision {
-            _ if !self.has_room => self.precision,
+            _ if self.room < 1.0 => self.precision,
             Precision::Single if self.path == Path::Plain => Precision::Anchored,
             _ => Precision::Double,
         };

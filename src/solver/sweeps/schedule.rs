@@ -32,6 +32,8 @@ const LEVELLED_DUAL_RATIO: [f64; 2] = [4.0, 14.0];
 const DELTA: f64 = 0.17;
 /// The first dual step, over α₁ in units of the contrast.
 const FIRST_SIGMA: f64 = 0.3;
+/// A dual step that starts above this multiple of ‖K‖² may fall to it.
+const LEAST_SIGMA: f64 = 0.01;
 /// τ moves by `GROWTH` while res(λ) + res(μ) over res(u) + res(w) is outside `LEVEL`.
 const LEVEL: [f64; 2] = [0.45, 1.1];
 const GROWTH: f64 = 1.3;
@@ -104,8 +106,10 @@ impl Schedule {
         } else {
             let curvature = model.operator.norm_squared;
             let relative = model.alpha1.mean_radius() / (model.contrast() * curvature);
-            let longest = (bound * curvature * (FIRST_SIGMA * relative).clamp(1e-4, 1e2)).recip();
-            let tau = longest / (age / SWEEPS_PER_SIGMA).max(1.0);
+            let tau_for = |sigma: f64| (bound * curvature * sigma).recip();
+            let first = (FIRST_SIGMA * relative).clamp(1e-4, 1.0);
+            let longest = tau_for(first.min(LEAST_SIGMA));
+            let tau = tau_for(first * (age / SWEEPS_PER_SIGMA).max(1.0));
             (tau, 0.0, Rule::Levelled { longest })
         };
         Self {
@@ -127,6 +131,10 @@ impl Schedule {
             Path::Metric(_) => 0.0,
         };
         [of_u, model.tikhonov]
+    }
+
+    pub fn is_levelled(&self) -> bool {
+        matches!(self.rule, Rule::Levelled { .. })
     }
 
     /// The next sweep. One that `settles` is not over-relaxed, so that y ends feasible.

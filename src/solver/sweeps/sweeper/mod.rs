@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::model::{Certifier, Model, Residuals, Squares, Variable, Variables};
 use crate::solver::sweeps::lattice::{self, Lattice, Precision};
+use crate::solver::sweeps::mean::Mean;
 use crate::solver::sweeps::metric::MetricStep;
 use crate::solver::sweeps::path::{DEPTH, Path};
 use crate::solver::sweeps::schedule::Schedule;
@@ -12,6 +13,8 @@ use crate::solver::sweeps::steps::Steps;
 /// after this many sweeps.
 const REFRESH_FALL: f64 = 10.0;
 const REFRESH_AGE: usize = 256;
+/// A mean takes one iterate in this many.
+const MEAN_STRIDE: usize = 16;
 
 pub struct Sweeper<'a> {
     lattice: Box<dyn Lattice>,
@@ -58,11 +61,12 @@ impl<'a> Sweeper<'a> {
         })
     }
 
-    /// Does `count` sweeps, and estimates the residuals after them.
+    /// Does `count` sweeps, adds them to the `mean`, and estimates the residuals after them.
     pub fn advance(
         &mut self,
         schedule: &mut Schedule,
         count: usize,
+        mut mean: Option<&mut Mean>,
         certifier: &mut Certifier<'_>,
     ) -> Result<Residuals> {
         let (depth, mut steps) = (self.lattice.depth(), [Steps::default(); DEPTH]);
@@ -74,6 +78,9 @@ impl<'a> Sweeper<'a> {
             match &mut self.metric {
                 Some(metric) => metric.sweep(&mut *self.lattice, steps[0])?,
                 None => self.lattice.sweep(steps),
+            }
+            if let Some(mean) = mean.as_mut().filter(|_| done % MEAN_STRIDE == 0) {
+                mean.add(self);
             }
         }
         let mut squares = Squares::default();

@@ -81,7 +81,9 @@ fn check(model: &Model) {
         for (precision, allowed) in precisions.into_iter().chain(anchored) {
             let mut sweeper = Sweeper::on(arch, (model, path), &*start, precision).unwrap();
             sweeper.refresh(certifier).unwrap();
-            let measured = sweeper.advance(&mut schedule(), sweeps, certifier).unwrap();
+            let measured = sweeper
+                .advance(&mut schedule(), sweeps, None, certifier)
+                .unwrap();
             let Iterate { x, y, .. } = Iterate::new(model, &sweeper);
             let mut pairs = x.iter().zip(&expected.x).chain(y.iter().zip(&expected.y));
             let context = (arch, path, precision, model.layout);
