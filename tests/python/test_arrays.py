@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from conftest import distance, noisy
-
 import tgvsolve
+from conftest import distance, noisy
 
 GIVEN = {"alpha1": 0.05, "tol": 1e-8}
 

@@ -2,10 +2,9 @@ import dask.array as da
 import numpy as np
 import pytest
 import scipy.ndimage
-from conftest import distance, noisy, scene
-
 import tgvsolve
 import tgvsolve.dask
+from conftest import distance, noisy, scene
 
 HALF_A_LEVEL = 0.5 / 255
 

@@ -8,9 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import scipy.sparse.linalg
-from conftest import noisy
-
 import tgvsolve
+from conftest import noisy
 
 
 def test_another_thread_runs_during_a_solve_and_can_interrupt_it(picture):

@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 import scipy.sparse
 import scipy.sparse.linalg
-from conftest import FIXTURES, distance, noisy, scene
-
 import tgvsolve
+from conftest import FIXTURES, distance, noisy, scene
 
 
 def command(*words):
@@ -72,7 +71,7 @@ def test_every_flag_of_the_model_and_the_solver_is_a_keyword():
     )
     flags = set()
     for name in ["denoise", "deblur", "inpaint", "zoom", "restore"]:
-        flags |= set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help"), re.M))
+        flags |= set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help"), re.MULTILINE))
     keywords = {flag.replace("-", "_") for flag in flags} - arguments
     keywords = {keyword for keyword in keywords if not of_the_command.match(keyword)}
     assert keywords == tgvsolve.Options.__optional_keys__
@@ -115,8 +114,8 @@ def test_a_function_solves_the_newton_systems(picture):
 
 
 def test_a_false_solution_is_not_believed(picture):
+    options = {"alpha1": 0.05, "tol": 1e-8, "method": "alm", "max_newton_steps": 20}
     with pytest.warns(tgvsolve.ConvergenceWarning):
-        options = {"alpha1": 0.05, "tol": 1e-8, "method": "alm", "max_newton_steps": 20}
         tgvsolve.denoise(picture, linear_solver=lambda matrix, rhs, tol: 0 * rhs, **options)
 
 

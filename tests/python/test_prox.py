@@ -2,9 +2,8 @@ import pickle
 
 import numpy as np
 import pytest
-from conftest import distance, noisy
-
 import tgvsolve
+from conftest import distance, noisy
 
 
 def test_tau_scales_the_whole_regulariser(picture):

@@ -58,9 +58,7 @@ def write_inputs():
 
 def run(line):
     command = [sys.argv[1], *line.split()]
-    return subprocess.run(
-        command, cwd=FOLDER, check=True, capture_output=True, text=True
-    ).stdout
+    return subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, text=True).stdout
 
 
 def solve(line):

@@ -44,7 +44,7 @@ def nifti(path):
     image = nibabel.load(path)
     header = image.header
     scale = METRES.get(header.get_xyzt_units()[0], 1)
-    spacing = {a: float(s) * scale for a, s in zip("XYZ", header.get_zooms())}
+    spacing = {a: float(s) * scale for a, s in zip("XYZ", header.get_zooms(), strict=False)}
     if image.ndim > 3 and image.shape[3] > 1:
         unit = {"msec": 1e-3, "usec": 1e-6}.get(header.get_xyzt_units()[1], 1)
         spacing["T"] = float(header.get_zooms()[3]) * unit
@@ -70,7 +70,7 @@ def mrc(path):
     with mrcfile.open(path) as file:
         header, voxel = file.header, np.array(file.voxel_size.item())
         order = [int(header[name]) - 1 for name in ("mapc", "mapr", "maps")]
-        spacing = {a: voxel[i] * 1e-10 for a, i in zip("XYZ", order) if voxel[i] > 0}
+        spacing = {a: voxel[i] * 1e-10 for a, i in zip("XYZ", order, strict=False) if voxel[i] > 0}
         restated = {"dmin", "dmax", "dmean", "rms"}
         metadata = {n: header[n].tobytes() for n in set(header.dtype.names) - restated}
         metadata["extended"] = file.extended_header.tobytes()
@@ -159,7 +159,7 @@ def imagej(file, _):
     metadata, spacing = file.imagej_metadata, {}
     scale = METRES.get(metadata.get("unit"), 1)
     if "unit" in metadata or file.pages.first.resolution != (1, 1):
-        spacing = {a: scale / d for a, d in zip("XY", file.pages.first.resolution)}
+        spacing = {a: scale / d for a, d in zip("XY", file.pages.first.resolution, strict=False)}
     if "spacing" in metadata:
         spacing["Z"] = abs(metadata["spacing"]) * scale
     if "finterval" in metadata:
@@ -180,7 +180,7 @@ def ground(path):
             "tags": [{k: t[k] for k in t if "STATISTICS" not in k} for t in tags],
         }
         transform, dtype = file.transform, file.dtypes[0]
-        spacing = dict(zip("XY", file.res))
+        spacing = dict(zip("XY", file.res, strict=False))
 
     def world(index):
         return transform * (index[0] + 0.5, index[1] + 0.5)

@@ -18,9 +18,7 @@ from libraries import read
 from rasterio.transform import Affine
 
 FOLDER = Path(__file__).resolve().parent.parent / "fixtures" / "science"
-OBLIQUE = np.array(
-    [[0, -1.6, 1.8, 10], [1.5, 0, 0, -20], [0, 1.2, 2.4, 30], [0, 0, 0, 1]]
-)
+OBLIQUE = np.array([[0, -1.6, 1.8, 10], [1.5, 0, 0, -20], [0, 1.2, 2.4, 30], [0, 0, 0, 1]])
 
 
 def ramp(shape, dtype, first=1):
@@ -77,9 +75,7 @@ def mrc():
 def sky():
     def image(kind, values, **cards):
         unit = kind(values)
-        unit.header.update(
-            CTYPE1="RA---TAN", CTYPE2="DEC--TAN", CRVAL1=83.5, CRVAL2=-5.25
-        )
+        unit.header.update(CTYPE1="RA---TAN", CTYPE2="DEC--TAN", CRVAL1=83.5, CRVAL2=-5.25)
         unit.header.update(CRPIX1=2.5, CRPIX2=2.0, **cards)
         unit.header["HISTORY"] = "it's a ramp"
         return unit
@@ -95,9 +91,7 @@ def sky():
     cube[1, 2, 3] = np.nan
     save(
         "cube.fits.gz",
-        image(
-            fits.PrimaryHDU, cube, PC1_2=0.6, PC1_1=0.8, PC2_1=-0.6, PC2_2=0.8, **steps
-        ),
+        image(fits.PrimaryHDU, cube, PC1_2=0.6, PC1_1=0.8, PC2_1=-0.6, PC2_2=0.8, **steps),
     )
     save("wide.fits", fits.PrimaryHDU(ramp((4, 5), "u8")))
     table = fits.BinTableHDU.from_columns([fits.Column("FLUX", "E", array=[1, 2])])
@@ -109,9 +103,7 @@ def sky():
 
 
 def microscopy():
-    tifffile.imwrite(
-        FOLDER / "booleans.tif", ramp((4, 5), "u1") % 3 == 0, metadata={"axes": "YX"}
-    )
+    tifffile.imwrite(FOLDER / "booleans.tif", ramp((4, 5), "u1") % 3 == 0, metadata={"axes": "YX"})
     shades = np.arange(256, dtype="u1")
     tables = [np.stack([shades * (band == hue) for band in range(3)]) for hue in (1, 0)]
     metadata = {"axes": "TZCYX", "spacing": 0.4, "unit": "um", "finterval": 2.5}
@@ -124,18 +116,14 @@ def microscopy():
     options = {"imagej": True, "colormap": table, "metadata": {"axes": "ZYX"}}
     tifffile.imwrite(FOLDER / "green.tif", ramp((2, 3, 4), "u1"), **options)
     options = {"photometric": "minisblack", "metadata": {"axes": "ZYX"}}
-    tifffile.imwrite(
-        FOLDER / "truncated.tif", ramp((3, 4, 5), "u2"), truncate=True, **options
-    )
+    tifffile.imwrite(FOLDER / "truncated.tif", ramp((3, 4, 5), "u2"), truncate=True, **options)
     options |= {"volumetric": True, "tile": (2, 16, 16), "compression": "zlib"}
     tifffile.imwrite(FOLDER / "volumetric.tif", ramp((3, 4, 5), "u2"), **options)
     with tifffile.TiffWriter(FOLDER / "series.ome.tif") as file:
         sizes = {"PhysicalSizeX": 0.1, "PhysicalSizeY": 0.2, "PhysicalSizeZ": 0.5}
         metadata = {"axes": "CZYX", "Name": "nuclei & spots", **sizes}
         metadata["Channel"] = {"Name": ["DAPI", "GFP"]}
-        file.write(
-            ramp((2, 3, 4, 5), "u2"), photometric="minisblack", metadata=metadata
-        )
+        file.write(ramp((2, 3, 4, 5), "u2"), photometric="minisblack", metadata=metadata)
         metadata = {"axes": "TYXS", "Name": "overview", "TimeIncrement": 3.0}
         file.write(ramp((2, 3, 4, 3), "u1"), photometric="rgb", metadata=metadata)
 
@@ -167,13 +155,11 @@ def ground():
 
 
 def seen(series):
-    axes = [pair for pair in zip(series.axes, series.values.shape) if pair[1] > 1]
+    axes = [pair for pair in zip(series.axes, series.values.shape, strict=False) if pair[1] > 1]
     return {
         "axes": "".join(axis for axis, _ in axes),
         "shape": [length for _, length in axes],
-        "spacing": {
-            axis: float(f"{step:.7g}") for axis, step in series.spacing.items()
-        },
+        "spacing": {axis: float(f"{step:.7g}") for axis, step in series.spacing.items()},
         "values": [None if np.isnan(value) else value for value in series.values.flat],
     }
 

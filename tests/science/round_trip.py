@@ -64,16 +64,12 @@ def other_formats(executable, source, folder):
             continue
         target = folder / f"converted{suffix}"
         written = run(executable, "denoise", source, target, "--output-type", "float32")
-        for old, new in zip(series, written):
+        for old, new in zip(series, written, strict=True):
             # MRC has no axis for channels.
             if suffix != ".mrc" or not {"C", "S"} & set(old.axes):
                 assert_same_values(in_order(new), in_order(old))
-            for axis, length in zip(old.axes, old.values.shape):
-                if (
-                    length > 1
-                    and axis in old.spacing
-                    and (axis, suffix) != ("T", ".mrc")
-                ):
+            for axis, length in zip(old.axes, old.values.shape, strict=True):
+                if length > 1 and axis in old.spacing and (axis, suffix) != ("T", ".mrc"):
                     step = new.spacing[axis]
                     assert_allclose(step, old.spacing[axis], 1e-6, err_msg=suffix)
 
@@ -83,7 +79,7 @@ def zoomed(executable, source, folder):
     written = run(executable, "zoom", source, folder / source.name, *flags)
     for old, new in zip(read(source), written, strict=True):
         assert_equal((new.axes, new.dtype), (old.axes, old.dtype))
-        zoom = dict(zip(old.axes, np.divide(new.values.shape, old.values.shape)))
+        zoom = dict(zip(old.axes, np.divide(new.values.shape, old.values.shape), strict=True))
         for axis, step in old.spacing.items():
             assert_allclose(new.spacing[axis] * zoom.get(axis, 1), step, 1e-6)
         assert_allclose(np.isnan(new.values).mean(), np.isnan(old.values).mean())
@@ -91,9 +87,7 @@ def zoomed(executable, source, folder):
             factors = np.array([zoom.get(axis, 1) for axis in "XYZ"])
             for index in np.array([[0, 0, 0], [3, 2, 1]]):
                 centre = (index + 0.5) * factors - 0.5
-                step = min(
-                    abs(np.subtract(old.world(index + 1), old.world(index))).max(), 1
-                )
+                step = min(abs(np.subtract(old.world(index + 1), old.world(index))).max(), 1)
                 assert_allclose(new.world(centre), old.world(index), 0, 1e-4 * step)
 
 
