@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArrayDyn};
-use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
@@ -26,10 +26,7 @@ impl From<Error> for PyErr {
                 PyValueError::new_err(message)
             }
             Error::Memory { .. } => PyMemoryError::new_err(message),
-            Error::Io { source, .. } => match source.raw_os_error() {
-                Some(number) => PyOSError::new_err((number, message)),
-                None => PyOSError::new_err(message),
-            },
+            Error::Io { source, .. } => std::io::Error::new(source.kind(), message).into(),
             _ => PyRuntimeError::new_err(message),
         }
     }

@@ -49,7 +49,7 @@ def test_reference_solutions(name):
         ("denoise", tgvsolve.denoise),
         ("denoise --strength 2 --max 0.8", lambda f: tgvsolve.denoise(f, strength=2, max=0.8)),
         ("denoise --spacing 1,2", lambda f: tgvsolve.denoise(f, spacing=(2, 1))),
-        ("deblur --kernel gaussian:1,2", lambda f: tgvsolve.deblur(f, "gaussian:2,1")),
+        ("deblur --kernel gaussian:1,2", lambda f: tgvsolve.deblur(f, "gaussian:1,2")),
         ("inpaint --missing 0", lambda f: tgvsolve.inpaint(f, f == 0)),
         ("zoom --factor 3,2", lambda f: tgvsolve.zoom(f, (2, 3))),
     ],
@@ -64,16 +64,23 @@ def test_the_command_gives_the_same(tmp_path, words, call):
 
 
 def test_every_flag_of_the_model_and_the_solver_is_a_keyword():
-    arguments = {"kernel", "mask", "factor", "operator", "shape", "volume", "slices"}
-    of_the_command = re.compile(
-        "output|out_|format|suffix|force|overwrite|skip|jobs|report|plot|compare|reference|dump"
-        "|quiet|verbose|help|quality|bit|sample_type|max_pixels|progress|scale|range"
-    )
+    arguments = {"kernel", "mask", "factor", "operator", "size", "volume", "slices"}
+    of_files = {"output", "output_type", "format", "force", "skip_finished", "ignore_transparent"}
+    of_records = {
+        "report",
+        "plot",
+        "compare",
+        "reference",
+        "data_range",
+        "quiet",
+        "verbose",
+        "help",
+    }
     flags = set()
     for name in ["denoise", "deblur", "inpaint", "zoom", "restore"]:
         flags |= set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help"), re.MULTILINE))
-    keywords = {flag.replace("-", "_") for flag in flags} - arguments
-    keywords = {keyword for keyword in keywords if not of_the_command.match(keyword)}
+    keywords = {flag.replace("-", "_") for flag in flags} - arguments - of_files - of_records
+    keywords = {keyword for keyword in keywords if not keyword.startswith("dump_")}
     assert keywords == tgvsolve.Options.__optional_keys__
 
 

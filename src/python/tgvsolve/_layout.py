@@ -16,7 +16,7 @@ def real(values: ArrayLike, name: str) -> Floats:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} has the type {array.dtype}; give real numbers")
-    return np.require(array, np.float64, "CAE")
+    return np.require(array, np.float64, ["C", "A", "E"])
 
 
 def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -58,7 +58,7 @@ class Layout:
         """On the working scale. Real and imaginary parts are neighbouring channels."""
         array = self._channels_last(np.asarray(image))
         if self.is_complex:
-            return np.require(array, np.complex128, "CAE").view(np.float64)
+            return np.require(array, np.complex128, ["C", "A", "E"]).view(np.float64)
         samples = real(array, "the image")
         if self.levels:
             if array.itemsize == 8 and np.abs(samples).max() < 2.0**32:

@@ -33,7 +33,7 @@ class Request:
         self.axes = "ZYXC"[-self.samples.ndim :]
         self.voids = None
         if isinstance(array, np.ma.MaskedArray):
-            self.voids = np.require(layout.of_samples(np.ma.getmaskarray(array)), bool, "CAE")
+            self.voids = np.ascontiguousarray(layout.of_samples(np.ma.getmaskarray(array)))
         if layout.is_complex:
             options.setdefault("channels", "coupled")
 

@@ -98,8 +98,9 @@ def deblur(
     """Undoes a known blur. See `denoise` for the other arguments.
 
     Args:
-        kernel: The point spread function, with its centre at index `size // 2`; or a Gaussian, as
-            in `"gaussian:1.5"`. In a volume, a kernel with two axes blurs each slice.
+        kernel: The point spread function, with its centre at index `size // 2`; or a Gaussian as
+            the command line names it: `"gaussian:1.5"`, or `"gaussian:X,Y,Z"`. In a volume, a
+            kernel with two axes blurs each slice.
 
     >>> blurred = np.repeat([0, 0.25, 0.75, 1], [7, 1, 1, 7])
     >>> deblur(blurred, [0.25, 0.5, 0.25], alpha1=1e-4)[6:10].round(1) + 0
@@ -141,7 +142,7 @@ def inpaint(
         mask: True, or not zero, where a pixel is missing. NaN and a masked array's mask mark
             missing pixels too.
 
-    >>> inpaint([1.0, 2.0, np.nan, 4.0, 5.0], alpha1=0.1, keep_known=True).round(2)
+    >>> inpaint([1.0, 2.0, np.nan, 4.0, 5.0], alpha1=0.1, tikhonov=0, keep_known=True).round(2)
     array([1., 2., 3., 4., 5.])
     """
     holes = partial(_degradations.holes, mask)

@@ -18,10 +18,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import dask
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
+from dask.base import compute
 from numpy.typing import ArrayLike, NDArray
 
 from . import _degradations
@@ -124,7 +124,7 @@ def _sample(arrays: list[da.Array]) -> list[NDArray[Any]]:
     """The same crop of each array: of a few along the diagonal, that with the most contrast."""
     pixels = arrays[0].shape[:-1]
     if math.prod(pixels) <= 2 * _SAMPLE_PIXELS:
-        return list(dask.compute(*arrays))
+        return list(compute(*arrays))
     side = max(pixels)
     while math.prod(min(side, length) for length in pixels) > _SAMPLE_PIXELS:
         side = side * 15 // 16
@@ -132,7 +132,7 @@ def _sample(arrays: list[da.Array]) -> list[NDArray[Any]]:
     for place in range(1, _CROPS + 1):
         starts = (max(length - side, 0) * place // (_CROPS + 1) // 2 * 2 for length in pixels)
         crop = tuple(slice(start, start + side) for start in starts)
-        crops.append(list(dask.compute(*(array[crop] for array in arrays))))
+        crops.append(list(compute(*(array[crop] for array in arrays))))
     return max(crops, key=lambda crop: float(np.std(crop[0] * 1.0)))
 
 
@@ -154,8 +154,11 @@ def _restore_chunk(
     if any(reach):
         # A cut is no mirror, so the samples that light from beyond it has reached do not count.
         seen = np.zeros(arrays[0].shape[:-1])
-        places = zip(block_id, counts, reach, seen.shape, strict=False)
-        seen[tuple(slice(r * (k > 0), n - r * (k < count - 1)) for k, count, r, n in places)] = 1
+        inner = [
+            slice(r * (block_id[axis] > 0), seen.shape[axis] - r * (block_id[axis] < count - 1))
+            for axis, (count, r) in enumerate(zip(counts, reach, strict=True))
+        ]
+        seen[tuple(inner)] = 1
         weights = 1 if request.data_weights is None else request.data_weights
         request.data_weights = request.layout.of_samples(seen) * weights
     image, report = request.run()
