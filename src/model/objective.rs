@@ -83,7 +83,7 @@ impl Model {
         }
         let bounds = Self::bound_terms(observation.bounds);
         terms.extend(bounds.map(|(variable, bound)| Term::new(variable, Rows::image(), bound)));
-        let default_nu = unit * observation.task.relative_nu() * operator.norm_squared;
+        let default_nu = unit * observation.task.relative_nu(&operator) * operator.norm_squared;
         let stated = Stated {
             alpha1: given.alpha1.mean(),
             alpha0: given.alpha0.mean(),

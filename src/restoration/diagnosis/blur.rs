@@ -85,6 +85,7 @@ impl Diagnosis<'_> {
         }
         if samples.mean() < DARK * greatest {
             self.find("a dark scene", |o| &mut o.min, 0.0);
+            self.is_dark = self.model.options.min.is_some_and(f64::is_finite);
         } else if is_counted {
             self.choose(|o| &mut o.min, 0.0);
         }

@@ -19,6 +19,7 @@ pub struct Diagnosis<'a> {
     /// They have one shape.
     pub(super) pages: Vec<&'a Image>,
     pub(super) has_few_photons: bool,
+    pub(super) is_dark: bool,
 }
 
 impl<'a> Diagnosis<'a> {
@@ -33,6 +34,7 @@ impl<'a> Diagnosis<'a> {
             chosen: Chosen::default(),
             pages: spread.collect(),
             has_few_photons: false,
+            is_dark: false,
         };
         if given.is_volume || !given.degradation.is_noise() {
             diagnosis.keep_one_page()?;

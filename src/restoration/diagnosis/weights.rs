@@ -26,6 +26,9 @@ const LEAST_SMOOTH_GAIN_OF_COUNTS: f64 = -0.1;
 const STABILISED_NOISE: f64 = 1.05;
 /// A voxel has half as many neighbours again as a pixel, and takes this share of its weight.
 const IN_A_VOLUME: f64 = 0.6;
+/// In a dark scene the bound at 0 holds most of the ringing down, and leaves the weight this share.
+/// Fitted on blurred counts of stars, cells and bars.
+const IN_THE_DARK: f64 = 0.5;
 
 impl Diagnosis<'_> {
     pub(super) fn weights(&mut self) -> Result<()> {
@@ -84,7 +87,10 @@ impl Diagnosis<'_> {
                 fits.push(Fit { alpha1, ..fits[0] });
                 continue;
             } else if !by_risk {
-                let (fit, level) = fit_by_rule(&model, &part, &base)?;
+                let (mut fit, level) = fit_by_rule(&model, &part, &base)?;
+                if self.is_dark {
+                    fit.alpha1 *= IN_THE_DARK;
+                }
                 self.chosen.noise = Some(if groups.len() > 1 { noise.level } else { level });
                 fits.push(fit);
                 continue;
