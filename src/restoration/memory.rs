@@ -8,14 +8,12 @@ use super::degradation::Degradation;
 use super::options::{Alpha, ColourModel};
 use super::problem::SMALLEST_TILE;
 use super::tiles::{KERNEL_REACHES, LEAST_OVERLAP, tile_count};
-use crate::model::Domain;
+use crate::model::{Convolution, Domain};
 use crate::solver::Outline;
 use crate::{Border, Result, memory};
 
 /// The buffers and tables of a run, whatever its size.
 const FIXED_BYTES: f64 = 256e3;
-/// The numbers for each pixel that applying a K takes, before it is known how it is applied.
-const SCRATCH: f64 = 3.0;
 /// The overlap for the largest weights that are chosen from data, without a kernel.
 const GENEROUS_OVERLAP: usize = 40;
 /// Advice leaves this share of the memory for what a diagnosis may add to the model.
@@ -117,6 +115,8 @@ impl Restoration {
     /// For a result of this shape, with the result itself.
     fn solve_bytes(&self, mut shape: Shape, is_tile: bool) -> Result<f64> {
         let (options, reach, channels) = (&self.options, self.kernel_reach(), shape[3]);
+        // Any other K counts as a kernel of one tap.
+        let scratch = Convolution::scratch(from_fn(|axis| shape[axis]), reach.map(|r| 2 * r + 1));
         if options.border == Some(Border::Free) {
             (0..3).for_each(|axis| shape[axis] = shape[axis].saturating_add(2 * reach[axis]));
         }
@@ -131,7 +131,11 @@ impl Restoration {
         let domain = Domain::new(&shape[usize::from(!self.is_volume)..3]);
         let outline = Outline {
             has_metric: !self.degradation.is_noise(),
-            scratch: if is_identity { 0.0 } else { SCRATCH },
+            scratch: if is_identity {
+                0.0
+            } else {
+                scratch / domain.pixels() as f64
+            },
             pointwise_terms: bounds.filter(|bound| bound.is_finite()).count()
                 + usize::from(!options.is_least_squares() || self.holes.keeps_known),
             has_data_weights: self.data_weights.is_some()

@@ -112,7 +112,10 @@ impl Restoration {
 pub fn located(error: Error, region: &Region) -> Error {
     match (error, region.each_ref().map(|range| range.start)) {
         (Error::InvalidInput(fault), [z, y, x]) if z + y + x > 0 => {
-            let slice = (z > 0).then(|| format!("slice {z}, ")).unwrap_or_default();
+            let slice = match z {
+                0 => String::new(),
+                _ => format!("slice {z}, "),
+            };
             Error::InvalidInput(format!(
                 "in the part that begins at {slice}row {y}, column {x}: {fault}"
             ))

@@ -58,6 +58,14 @@ fn the_limit_on_data_counts_as_memory() {
 }
 
 #[test]
+fn a_kernel_far_larger_than_the_data_counts_as_memory() {
+    let folder = Folder::default();
+    folder.save("in.npy", &scene(1, 5000));
+    let line = "ulimit -v 2000000; exec $0 deblur in.npy -o out.npy --kernel gaussian:500";
+    assert_fails(shell(&folder, line), &["memory"]);
+}
+
+#[test]
 fn a_report_shares_the_position_of_standard_output() {
     let folder = folder_with(&["truncated.tif"]);
     let line =

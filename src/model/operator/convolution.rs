@@ -60,6 +60,15 @@ impl Convolution {
         })
     }
 
+    /// The numbers that applying a kernel with these sides takes, on data of these lengths: planes
+    /// of the extended image, and the copies of the kernel on its way to a frequency response.
+    pub fn scratch(data: [usize; 3], sides: [usize; 3]) -> f64 {
+        let extended: f64 = (0..3)
+            .map(|axis| data[axis] as f64 + sides[axis] as f64 - 1.0)
+            .product();
+        3.0 * extended + 6.0 * sides.iter().map(|&side| side as f64).product::<f64>()
+    }
+
     /// The kernel, turned about its centre, with the axes z, y and x.
     pub fn flipped_kernel(&self) -> ArrayView3<'_, f64> {
         self.flipped.view()
@@ -177,7 +186,7 @@ impl Mapping for Convolution {
             taps: self.flipped.len() as f64,
             column_norm: self.flipped.fold(0.0, |norm, &value| norm.hypot(value)),
             work: growth * self.method.work,
-            scratch: 3.0 * growth,
+            scratch: Self::scratch(self.data.lengths(), sides) / self.domain.pixels() as f64,
         }
     }
 

@@ -206,8 +206,9 @@ impl<V: Vector, const X: usize, const Y: usize> Band<V, X, Y> {
             squares[0].enable(
                 #[inline(always)]
                 || {
-                    for k in 0..X {
-                        ahead[length][k] = ahead[0][k].next_lanes();
+                    ahead[length] = ahead[0];
+                    for value in &mut ahead[length] {
+                        *value = value.next_lanes();
                     }
                     total = [total[0] + squares[0], total[1] + squares[1]];
                 },
