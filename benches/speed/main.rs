@@ -1,6 +1,6 @@
 //! Every ratio that this prints compares runs side by side. Keep the machine otherwise idle.
 //!
-//!     cargo bench                                   all sections, in about twenty minutes
+//!     cargo bench                                   all sections, in about an hour
 //!     cargo bench -- solves factorizations          some of them
 //!     cargo bench -- solves --picture NOISY.npy     on your own grey picture with about 5 % noise
 //!     cargo bench -- operators --against EXE        beside another build, given by its full path
