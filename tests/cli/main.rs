@@ -1,7 +1,6 @@
 //! The executable, as its users run it.
 #![cfg(feature = "cli")]
 
-#[path = "../common_cli/mod.rs"]
 pub mod common_cli;
 #[path = "../file_samples/mod.rs"]
 pub mod file_samples;
@@ -9,11 +8,14 @@ pub mod file_samples;
 mod batches;
 mod commands;
 mod diagnosis;
+mod lab;
 mod library;
 mod models;
 mod records;
 mod refusals;
+mod release;
 mod results;
+mod science;
 mod stopping;
 mod tiles;
 mod volumes;

@@ -1,7 +1,10 @@
 //! The solver against things that share no code with it.
 
 mod against_clarabel;
+mod back_ends;
 mod behaviour;
+mod linear_solvers;
+mod metrics;
 mod models;
 mod oracle;
 mod own_operator;
@@ -9,6 +12,8 @@ mod random_problems;
 mod reference;
 mod refusals;
 mod robustness;
+mod sample_systems;
+mod weights;
 
 use ndarray::{ArrayView, Dimension};
 use tgvsolve::Settings;

@@ -1,11 +1,8 @@
 //! Bad picture files get one line that names the file, the cause and the way out.
-#![cfg(feature = "pictures")]
 
-pub mod file_samples;
-
-use file_samples::pictures::{self, bmp, exif, jpeg, png, ramp, webp};
-use file_samples::tiff::{self, Page, tag};
-use file_samples::{Scratch, assert_refused, npy};
+use crate::file_samples::pictures::{self, bmp, exif, jpeg, png, ramp, webp};
+use crate::file_samples::tiff::{self, Page, tag};
+use crate::file_samples::{Scratch, assert_refused, npy};
 use tgvsolve::io::Picture;
 
 #[track_caller]

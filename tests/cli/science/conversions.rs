@@ -5,11 +5,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tgvsolve::io::Picture;
 
+use super::fixtures::{self, Seen, contains, tiff_tag, written};
 use crate::common_cli::assert_has;
 use crate::file_samples::pictures::read;
 use crate::file_samples::tiff::{Page, tag};
 use crate::file_samples::{Scratch, assert_refused, npy};
-use crate::fixtures::{self, Seen, contains, tiff_tag, written};
 
 #[test]
 fn each_fixture_is_read_as_its_library_reads_it() {

@@ -2,9 +2,7 @@
 //!
 //! The mutations are seeded. `TGVSOLVE_FUZZ_ROUNDS` sets how many each sound file gets.
 
-pub mod file_samples;
-
-use file_samples::{Scratch, assert_refused, npy, npz, state_arrays, utf16};
+use crate::file_samples::{Scratch, assert_refused, npy, npz, state_arrays, utf16};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, catch_unwind};
@@ -198,8 +196,8 @@ fn state_arrays_under_right_checksums() {
 
 #[cfg(feature = "pictures")]
 mod pictures {
-    use super::file_samples::pictures::{self, exif, jpeg, png};
     use super::{MEBIBYTE, Scratch, fuzz};
+    use crate::file_samples::pictures::{self, exif, jpeg, png};
     use std::path::Path;
     use tgvsolve::io::Picture;
 

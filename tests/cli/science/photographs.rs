@@ -2,10 +2,10 @@
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
+use super::fixtures::{contains, tiff_tag, written};
 use crate::common_cli::assert_has;
 use crate::file_samples::pictures::{exif, jpeg, levels, png, read};
 use crate::file_samples::tiff::{self, Page, tag};
-use crate::fixtures::{contains, tiff_tag, written};
 
 const XMP: &str = r#"<x xmlns:t="http://ns.adobe.com/tiff/1.0/" xmlns:b="http://ns.adobe.com/xap/1.0/"
     t:Orientation="6"><t:ImageWidth>9</t:ImageWidth><b:Label>A &amp; B</b:Label>

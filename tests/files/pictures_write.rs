@@ -1,13 +1,10 @@
 //! What is written keeps what was read, or a warning says what is lost.
-#![cfg(feature = "pictures")]
 
-pub mod file_samples;
-
+use crate::file_samples::pictures::{exif, jpeg, levels, png, profile, ramp, read};
+use crate::file_samples::tiff::{self, Page, tag};
+use crate::file_samples::{Scratch, assert_refused, npy};
 use ::tiff::decoder::{Decoder, DecodingResult, ifd::Value};
 use ::tiff::tags::Tag;
-use file_samples::pictures::{exif, jpeg, levels, png, profile, ramp, read};
-use file_samples::tiff::{self, Page, tag};
-use file_samples::{Scratch, assert_refused, npy};
 use ndarray::{Array3, ArrayD, array};
 use std::io::Cursor;
 use tgvsolve::io::{Picture, read_array};

@@ -1,13 +1,9 @@
 //! What version 0.1.0 promised: its results for given weights, the work that they took, and its
 //! flags. `pin.py` wrote the fixtures with that version's executable.
-#![cfg(feature = "cli")]
-
-#[path = "../common_cli/mod.rs"]
-pub mod common_cli;
 
 use std::collections::BTreeMap;
 
-use common_cli::{Folder, distance, rms};
+use crate::common_cli::{Folder, distance, rms};
 
 /// The counts of a solve move a little with the processor's vector width.
 const SLACK: f64 = 1.1;

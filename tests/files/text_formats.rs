@@ -1,8 +1,6 @@
 //! Kernels, Matrix Market files, `.npy` arrays and atomic writes: all that needs no picture codec.
 
-pub mod file_samples;
-
-use file_samples::{Scratch, assert_refused, npy, utf16};
+use crate::file_samples::{Scratch, assert_refused, npy, utf16};
 use ndarray::{Array2, array};
 use std::io::Write;
 use tgvsolve::io::{

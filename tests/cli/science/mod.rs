@@ -2,12 +2,6 @@
 //!
 //! make_fixtures.py writes the fixtures with each format's usual library, and round_trip.py has
 //! those libraries check the executable's output.
-#![cfg(feature = "cli")]
-
-#[path = "../common_cli/mod.rs"]
-pub mod common_cli;
-#[path = "../file_samples/mod.rs"]
-pub mod file_samples;
 
 mod commands;
 mod conversions;

@@ -3,9 +3,9 @@
 use ndarray::ArrayD;
 use tgvsolve::io::{Picture, PictureFile, Split};
 
+use super::fixtures::{self, Seen, tiff_tag, written};
 use crate::common_cli::assert_has;
 use crate::file_samples::pictures::read;
-use crate::fixtures::{self, Seen, tiff_tag, written};
 
 /// With twice as many samples along each spatial axis of its pages or volumes.
 fn doubled(name: &str, split: Split) -> Picture {

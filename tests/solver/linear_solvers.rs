@@ -1,12 +1,9 @@
 //! Every Krylov method, preconditioner and direct solver, against residuals and dense solutions
 //! that are computed here.
 
-mod back_ends;
-mod sample_systems;
-
+use crate::sample_systems::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sample_systems::*;
 use tgvsolve::MatrixForm::{Nonsymmetric, Symmetric};
 use tgvsolve::lab::{Lab, System};
 use tgvsolve::linear::LinearStatus::*;

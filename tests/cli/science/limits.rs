@@ -4,10 +4,10 @@ use std::io::Write;
 
 use tgvsolve::io::{Picture, PictureFile};
 
+use super::fixtures;
 use crate::file_samples::pictures::read;
 use crate::file_samples::tiff::{self, Page};
 use crate::file_samples::{Scratch, assert_refused};
-use crate::fixtures;
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());

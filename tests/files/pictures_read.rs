@@ -1,11 +1,8 @@
 //! Every kind of ordinary picture file gives the same pixels as a plain file would.
-#![cfg(feature = "pictures")]
 
-pub mod file_samples;
-
-use file_samples::pictures::{bmp, exif, jpeg, levels, png, ramp, read, webp};
-use file_samples::tiff::{self, Page, tag};
-use file_samples::{Scratch, npy};
+use crate::file_samples::pictures::{bmp, exif, jpeg, levels, png, ramp, read, webp};
+use crate::file_samples::tiff::{self, Page, tag};
+use crate::file_samples::{Scratch, npy};
 use ndarray::{Array3, array};
 use tgvsolve::io::{Picture, read_kernel};
 
@@ -353,5 +350,5 @@ fn a_kernel_stored_as_a_picture_is_normalised() {
         assert_eq!(found, (array![[0.25, 0.5, 0.25]], vec![]));
     }
     let path = scratch.file("kernel", "P3 1 1 4 1 2 1");
-    file_samples::assert_refused(read_kernel(&path), &path, "channels differ");
+    crate::file_samples::assert_refused(read_kernel(&path), &path, "channels differ");
 }

@@ -6,7 +6,7 @@ use tgvsolve::lab::{Lab, System};
 use tgvsolve::linear::{LinearStatus, Matrix, Preconditioner, Statistics};
 use tgvsolve::{Error, LinearSolver, Preset, Settings, Weights};
 
-use crate::STORED;
+use super::STORED;
 
 /// Scales by the inverse diagonal, and fails unless it is called as the trait promises.
 #[derive(Default)]

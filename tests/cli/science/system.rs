@@ -4,10 +4,10 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{MetadataExt, chown};
 use std::process::{Command, Output, Stdio};
 
-use crate::commands::folder_with;
+use super::commands::folder_with;
+use super::limits::hollow_files;
 use crate::common_cli::{Folder, assert_has, noisy, scene};
 use crate::file_samples::pictures::read;
-use crate::limits::hollow_files;
 
 /// Runs a line of the shell, in which `$0` is the executable.
 fn shell(folder: &Folder, line: &str) -> Output {

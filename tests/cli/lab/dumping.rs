@@ -6,7 +6,7 @@ use tgvsolve::lab::{Dump, System, rhs_path};
 use tgvsolve::linear::Grid;
 use tgvsolve::{Preset, Problem, Session, Settings, Weights};
 
-use crate::{BANNER, COLD, UPPER, newton_steps, systems, with_picture};
+use super::{BANNER, COLD, UPPER, newton_steps, systems, with_picture};
 
 #[test]
 fn dumped_systems_read_back_exactly_and_in_the_order_solved() {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use tgvsolve::lab::{Lab, System};
 use tgvsolve::linear::{Grid, LinearStatus};
 
-use crate::{STORED, rows, text};
+use super::{STORED, rows, text};
 
 #[test]
 fn a_version_1_system_still_loads() {

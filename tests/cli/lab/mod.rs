@@ -1,16 +1,11 @@
 //! Dumping Newton systems, and the lab, from the library and from the command line.
 
-#![cfg(feature = "cli")]
-
-#[allow(dead_code)]
-#[path = "../common_cli/mod.rs"]
-mod common_cli;
 mod dumping;
 mod extension;
 mod running;
 mod stored;
 
-use common_cli::{Folder, noisy, scene};
+use crate::common_cli::{Folder, noisy, scene};
 use serde_json::Value;
 use std::path::Path;
 use tgvsolve::lab::{Row, System, find_systems};

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-FOLDER = Path(__file__).resolve().parent.parent / "fixtures" / "release"
+FOLDER = Path(__file__).resolve().parents[2] / "fixtures" / "release"
 WEIGHTS = "--alpha1 0.05"
 LIGHT = "--alpha1 0.005"
 CASES = {

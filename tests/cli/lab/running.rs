@@ -4,7 +4,7 @@ use crate::common_cli::{Folder, assert_has};
 use tgvsolve::lab::System;
 use tgvsolve::linear::LinearStatus;
 
-use crate::{BANNER, COLD, UPPER, newton_steps, rows, systems, text, with_picture};
+use super::{BANNER, COLD, UPPER, newton_steps, rows, systems, text, with_picture};
 
 fn with_matrix(name: &str) -> Folder {
     let folder = Folder::default();

@@ -2,9 +2,7 @@
 //!
 //! The fixtures are never regenerated. They came from [`FIXTURE_COMMAND`] on [`FIXTURE_INPUT`].
 
-pub mod file_samples;
-
-use file_samples::{Scratch, assert_refused, npy, npz, state_arrays};
+use crate::file_samples::{Scratch, assert_refused, npy, npz, state_arrays};
 use ndarray::{Array2, Array3};
 use serde_json::Value;
 use tgvsolve::{Problem, Report, Session, Settings, State, Status, Weights};
@@ -14,7 +12,7 @@ const FIXTURE_INPUT: &str = "P2 4 3 10  1 3 2 9  2 1 8 7  3 9 8 9";
 const FIXTURE_COMMAND: &str = "denoise in.pgm -o out.png --alpha1 0.05 --tol 1e-8 --warm-start 0 \
     --linear-solver direct --reference in.pgm --save-state state.npz --report report.json";
 const STATE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/v1/state.npz");
-const REPORT: &str = include_str!("fixtures/v1/report.json");
+const REPORT: &str = include_str!("../fixtures/v1/report.json");
 
 #[test]
 fn the_version_1_state_still_solves_its_problem() {
@@ -59,7 +57,7 @@ fn no_field_of_the_report_disappears_or_changes_its_type() {
         );
         for (key, field) in old.as_object().into_iter().flatten() {
             assert!(
-                include_str!("../docs/formats.md").contains(&format!("`{key}`")),
+                include_str!("../../docs/formats.md").contains(&format!("`{key}`")),
                 "{key}"
             );
             assert_kept(field, new.get(key), &format!("{place}.{key}"));

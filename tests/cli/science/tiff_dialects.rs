@@ -5,10 +5,10 @@ use std::io::Cursor;
 use tiff::encoder::{Rational, TiffEncoder, colortype};
 use tiff::tags::Tag;
 
+use super::fixtures::{self, contains, tiff_tag, written};
 use crate::common_cli::assert_has;
 use crate::file_samples::pictures::{jpeg, levels, read};
 use crate::file_samples::tiff::{self as built, Page, tag};
-use crate::fixtures::{self, contains, tiff_tag, written};
 
 const IMAGEJ: &[u8] = b"ImageJ=1.54\n\0";
 

@@ -18,7 +18,7 @@ import numpy as np
 from libraries import read
 from numpy.testing import assert_allclose, assert_equal
 
-FIXTURES = Path(__file__).resolve().parent.parent / "fixtures" / "science"
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures" / "science"
 # Odd, so that the start of an MRC map stays a whole index.
 FACTOR = 3
 

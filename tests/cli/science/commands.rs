@@ -4,8 +4,8 @@ use ndarray::{Array2, Array3, array};
 use serde_json::json;
 use tgvsolve::io::read_kernel;
 
+use super::fixtures;
 use crate::common_cli::{Folder, assert_has, noisy, scene};
-use crate::fixtures;
 
 pub fn folder_with(names: &[&str]) -> Folder {
     let folder = Folder::default();
