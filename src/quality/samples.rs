@@ -1,4 +1,4 @@
-//! The data f as the estimates see it: always the same way up, with its clipping levels known.
+//! The data f for the estimates: transposed to one canonical orientation, with its clipping levels.
 
 use ndarray::{Array3, ArrayView3, Zip, indices, s};
 
@@ -9,7 +9,7 @@ use crate::parallel;
 const MOST_SLICES: usize = 16;
 
 /// (z, y, x).
-pub type Place = [usize; 3];
+pub type Index = [usize; 3];
 
 /// A page, or slices of a stack or a volume. An image and its transpose give the same `Samples`,
 /// and so the same weights.
@@ -48,8 +48,8 @@ impl<'a> Samples<'a> {
         range: Option<(f64, f64)>,
     ) -> Self {
         let (depth, rows, columns) = channels[0].dim();
-        let survey = |index| Plane::new(index, channels[index], known.as_ref(), range);
-        let planes = parallel::map(channels.len(), survey).into_iter().flatten();
+        let plane = |index| Plane::new(index, channels[index], known.as_ref(), range);
+        let planes = parallel::map(channels.len(), plane).into_iter().flatten();
         let mut samples = Self {
             depth,
             height: rows.min(columns),
@@ -156,25 +156,25 @@ impl<'a> Samples<'a> {
     }
 
     #[inline]
-    pub fn at(&self, place: Place, channel: usize) -> f64 {
+    pub fn at(&self, place: Index, channel: usize) -> f64 {
         self.planes[channel].values[place]
     }
 
     /// The `N` × `N` samples of a channel from this corner on.
     #[inline]
-    pub fn square<const N: usize>(&self, [z, top, left]: Place, channel: usize) -> [[f64; N]; N] {
+    pub fn square<const N: usize>(&self, [z, top, left]: Index, channel: usize) -> [[f64; N]; N] {
         let values = &self.planes[channel].values;
         std::array::from_fn(|y| std::array::from_fn(|x| values[[z, top + y, left + x]]))
     }
 
     /// False where a mask or a data weight of 0 hides the pixel.
     #[inline]
-    pub fn is_known(&self, place: Place) -> bool {
+    pub fn is_known(&self, place: Index) -> bool {
         self.known.as_ref().is_none_or(|known| known[place])
     }
 
     /// Whether all pixels of a window of this size are known.
-    pub fn is_whole(&self, [z, y, x]: Place, [depth, rows, columns]: Place) -> bool {
+    pub fn is_whole(&self, [z, y, x]: Index, [depth, rows, columns]: Index) -> bool {
         self.known.as_ref().is_none_or(|known| {
             let window = known.slice(s![z..z + depth, y..y + rows, x..x + columns]);
             window.iter().all(|&known| known)
@@ -190,7 +190,7 @@ impl<'a> Samples<'a> {
     /// The corners of the whole windows of this size among about `count` that are evenly spread.
     /// They lie an odd step apart, so that they meet a JPEG's blocks and a sensor's mosaic in every
     /// phase.
-    pub fn corners(&self, size: Place, least_step: usize, count: usize) -> Vec<Place> {
+    pub fn corners(&self, size: Index, least_step: usize, count: usize) -> Vec<Index> {
         let lengths = [self.depth, self.height, self.width];
         let [deep, tall, wide] = [0, 1, 2].map(|k| (lengths[k] + 1).saturating_sub(size[k]));
         let slices = deep.div_ceil(size[0].div_ceil(2)).min(MOST_SLICES);
@@ -213,7 +213,7 @@ impl<'a> Samples<'a> {
     }
 
     /// Calls `visit` with every sample of a channel, in no particular order.
-    pub fn for_each(&self, channel: usize, mut visit: impl FnMut(Place, f64)) {
+    pub fn for_each(&self, channel: usize, mut visit: impl FnMut(Index, f64)) {
         let values = Zip::indexed(&self.planes[channel].values);
         values.for_each(|place, &value| visit(place.into(), value));
     }

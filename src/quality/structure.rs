@@ -1,6 +1,6 @@
-//! How samples go with their neighbours in the plane, along z and in other channels.
+//! The correlation of samples with their neighbours in the plane, along z and in other channels.
 
-use super::samples::{Place, Samples};
+use super::samples::{Index, Samples};
 
 const MOST_SQUARES: usize = 1 << 13;
 const FEWEST_SQUARES: usize = 400;
@@ -27,7 +27,7 @@ pub fn is_mosaic(samples: &Samples<'_>) -> bool {
         && is_periodic(|square| square.map(|row| row[0]))
 }
 
-fn cell(samples: &Samples<'_>, corner: Place, channel: usize) -> f64 {
+fn cell(samples: &Samples<'_>, corner: Index, channel: usize) -> f64 {
     let square = samples.square::<CELL>(corner, channel);
     square.as_flattened().iter().sum::<f64>() / (CELL * CELL) as f64
 }
@@ -57,7 +57,7 @@ pub fn slice_distance(samples: &Samples<'_>, noise: f64) -> f64 {
     const REACH: usize = 6;
     let corners = samples.corners([2, CELL + REACH, CELL + REACH], 1, MOST_SQUARES);
     // The mean squared difference between cells that lie `shift` apart.
-    let change = |shift: Place| {
+    let change = |shift: Index| {
         let mut sum = 0.0;
         for (corner, channel) in corners
             .iter()

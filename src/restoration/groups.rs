@@ -58,7 +58,7 @@ impl Options {
         let alpha0 = self
             .alpha0
             .clone()
-            .unwrap_or_else(|| alpha1.times(Shape::USUAL.bend_ratio));
+            .unwrap_or_else(|| alpha1.times(Shape::USUAL.alpha_ratio));
         let group = |(index, factor): (usize, f64)| {
             let number = (starts.len() > 1 && !self.has_luma()).then_some(index + 1);
             let name = match (self.has_luma(), index) {
@@ -129,7 +129,7 @@ impl Alphas {
             Alpha::Uniform(value) => *value,
             Alpha::Map(map) => map.fold(0.0, |largest, &value| value.max(largest)),
         });
-        alpha1.max(alpha0 / Shape::USUAL.bend_ratio)
+        alpha1.max(alpha0 / Shape::USUAL.alpha_ratio)
     }
 
     /// Whether each map has one value for each pixel of this shape.

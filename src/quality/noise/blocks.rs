@@ -2,7 +2,7 @@
 
 use super::cosine::{self, Cosines};
 use crate::parallel;
-use crate::quality::samples::{Place, Samples};
+use crate::quality::samples::{Index, Samples};
 
 pub const SIDE: usize = 8;
 pub const AREA: usize = SIDE * SIDE;
@@ -11,7 +11,7 @@ pub type Square = cosine::Square<SIDE>;
 const MOST_BLOCKS: usize = 3072;
 /// Blocks that overlap more than this add cost and no information.
 const LEAST_STEP: usize = 5;
-/// Fewer blocks than these say too little.
+/// With fewer blocks, the estimate from the finest differences is the more accurate one.
 const FEWEST_BLOCKS: usize = 24;
 /// A block in which this share of neighbours is equal consists of plateaus.
 const PLATEAU: f64 = 0.6;
@@ -39,8 +39,8 @@ impl Blocks {
 }
 
 /// What the samples of a block are like, over all channels.
-struct Survey {
-    corner: Place,
+struct BlockStatistics {
+    corner: Index,
     /// The shares of samples that are clipped, and of neighbours that are equal.
     clipped: f64,
     equal: f64,
@@ -53,35 +53,35 @@ struct Survey {
 /// `None` if there are too few, or if most of what is not constant is a drawing.
 pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
     let corners = samples.corners([1, SIDE, SIDE], LEAST_STEP, MOST_BLOCKS);
-    let mut surveys: Vec<_> = corners
+    let mut candidates: Vec<_> = corners
         .into_iter()
-        .map(|corner| Survey::new(samples, corner))
-        .filter(|survey| survey.extent > 0.0)
+        .map(|corner| BlockStatistics::new(samples, corner))
+        .filter(|block| block.extent > 0.0)
         .collect();
-    let varying = surveys.len();
-    surveys.retain(|survey| {
-        survey.equal < PLATEAU && !survey.has_constant_side
-            || survey.extent <= LARGEST_ROUNDING * samples.extent()
+    let varying = candidates.len();
+    candidates.retain(|block| {
+        block.equal < PLATEAU && !block.has_constant_side
+            || block.extent <= LARGEST_ROUNDING * samples.extent()
     });
-    if surveys.len() < FEWEST_BLOCKS.max(varying / 4) {
+    if candidates.len() < FEWEST_BLOCKS.max(varying / 4) {
         return None;
     }
-    let mut clipped: Vec<_> = surveys.iter().map(|survey| survey.clipped).collect();
+    let mut clipped: Vec<_> = candidates.iter().map(|block| block.clipped).collect();
     let least_kept = FEWEST_BLOCKS.max(clipped.len() / 4);
     let tolerated = clipped
         .select_nth_unstable_by(least_kept - 1, f64::total_cmp)
         .1
         .max(HARMLESS_CLIPPING);
-    surveys.retain(|survey| survey.clipped <= tolerated);
+    candidates.retain(|block| block.clipped <= tolerated);
 
-    let mut coefficients = Vec::with_capacity(surveys.len() * samples.channels());
+    let mut coefficients = Vec::with_capacity(candidates.len() * samples.channels());
     let cosines = Cosines::new();
     parallel::vectorized(
         #[inline(always)]
         || {
-            for survey in &surveys {
+            for block in &candidates {
                 for channel in 0..samples.channels() {
-                    coefficients.push(cosines.forward(&samples.square(survey.corner, channel)));
+                    coefficients.push(cosines.forward(&samples.square(block.corner, channel)));
                 }
             }
         },
@@ -90,12 +90,12 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
         channels: samples.channels(),
         coefficients,
         tie: 1e-6 * samples.extent(),
-        equal: surveys.iter().map(|survey| survey.equal).sum::<f64>() / surveys.len() as f64,
+        equal: candidates.iter().map(|block| block.equal).sum::<f64>() / candidates.len() as f64,
     })
 }
 
-impl Survey {
-    fn new(samples: &Samples<'_>, corner: Place) -> Self {
+impl BlockStatistics {
+    fn new(samples: &Samples<'_>, corner: Index) -> Self {
         let (mut clipped, mut equal, mut extent) = (0, 0, 0.0_f64);
         let mut constant_sides = [true; 4];
         for channel in 0..samples.channels() {

@@ -1,4 +1,4 @@
-//! How the noise of one channel goes with that of the others.
+//! The covariance of the noise between channels.
 
 /// Channels are related within runs of this many, so that the cost stays linear in their number.
 const RUN: usize = 4;

@@ -1,7 +1,7 @@
 //! The noise level from the finest differences. It serves data without enough whole blocks: tiny,
 //! thin, masked or free of noise.
 
-use crate::quality::samples::{Place, Samples, median};
+use crate::quality::samples::{Index, Samples, median};
 
 /// The median of |x| for a standard normal x.
 pub const MEDIAN_DEVIATION: f64 = 0.674_489_750_196_081_7;
@@ -10,7 +10,7 @@ const MOST_PLACES: usize = 1 << 16;
 const ENOUGH: usize = 16;
 
 /// The place and the weight of each tap. All filters remove a linear ramp.
-type Filter = &'static [(Place, f64)];
+type Filter = &'static [(Index, f64)];
 const DIAGONAL: Filter = &[
     ([0, 0, 0], 1.0),
     ([0, 0, 1], -1.0),
@@ -41,7 +41,7 @@ fn responses(samples: &Samples<'_>, filter: Filter, size: [usize; 3]) -> Vec<f64
     let mut responses = Vec::new();
     for [front, top, left] in samples.corners(size, 1, MOST_PLACES) {
         responses.extend((0..samples.channels()).map(|channel| {
-            let tap = |&([z, y, x], weight): &(Place, f64)| {
+            let tap = |&([z, y, x], weight): &(Index, f64)| {
                 weight * samples.at([front + z, top + y, left + x], channel)
             };
             filter.iter().map(tap).sum::<f64>().abs() / norm

@@ -15,10 +15,16 @@ const MOST_STRATA: usize = 7;
 const BLOCKS_IN_A_STRATUM: usize = 200;
 const FEWEST_FLAT: usize = 40;
 
-/// The frequencies (k, l) that vary along both axes. A ramp, a stripe and an edge along an axis
-/// have none of them.
-pub fn mixed_frequencies() -> impl Iterator<Item = (usize, usize)> {
-    (1..SIDE).flat_map(|k| (1..SIDE).map(move |l| (k, l)))
+/// A coefficient of the cosine transform: k half periods down a block, and l across it.
+#[derive(Clone, Copy)]
+pub struct Frequency {
+    pub k: usize,
+    pub l: usize,
+}
+
+/// Those that vary along both axes. A ramp, a stripe and an edge along an axis have none of them.
+pub fn mixed_frequencies() -> impl Iterator<Item = Frequency> {
+    (1..SIDE).flat_map(|k| (1..SIDE).map(move |l| Frequency { k, l }))
 }
 
 /// A block and the energy of its coarse detail.
@@ -63,7 +69,7 @@ impl<'a> Strata<'a> {
     }
 
     /// The covariance at one frequency, over the flattest `share` of each group.
-    pub fn power(&self, (k, l): (usize, usize), share: f64) -> Covariance {
+    pub fn power(&self, Frequency { k, l }: Frequency, share: f64) -> Covariance {
         let share = share
             .max(FEWEST_FLAT as f64 / self.blocks() as f64)
             .min(0.6);

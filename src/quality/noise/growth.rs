@@ -20,7 +20,7 @@ pub struct Growth {
 }
 
 /// A 5×5 square. For symmetric noise its three measures are independent.
-struct Site {
+struct Window {
     brightness: f64,
     slope: f64,
     /// The size of the response to [1, −2, 1] ⊗ [1, −2, 1] / 6, which has the noise's variance.
@@ -33,13 +33,15 @@ impl Growth {
         let greatest = samples.range().1;
         let squares = samples.squares::<5>(MOST_SQUARES);
         let unclipped = squares.filter(|square| !square.as_flattened().contains(&greatest));
-        let mut sites: Vec<_> = unclipped.filter_map(|square| Site::new(&square)).collect();
-        if sites.len() < BINS * FEWEST_IN_A_BIN {
+        let mut windows: Vec<_> = unclipped
+            .filter_map(|square| Window::new(&square))
+            .collect();
+        if windows.len() < BINS * FEWEST_IN_A_BIN {
             return None;
         }
-        sites.sort_unstable_by(|a, b| a.brightness.total_cmp(&b.brightness));
-        let size = sites.len().div_ceil(BINS);
-        let bins: Vec<_> = sites
+        windows.sort_unstable_by(|a, b| a.brightness.total_cmp(&b.brightness));
+        let size = windows.len().div_ceil(BINS);
+        let bins: Vec<_> = windows
             .chunks_mut(size)
             .map(brightness_and_variance)
             .collect();
@@ -66,21 +68,21 @@ impl Growth {
     }
 }
 
-/// Of the flatter half of the sites, where the picture adds least.
-fn brightness_and_variance(sites: &mut [Site]) -> (f64, f64) {
-    sites.sort_unstable_by(|a, b| a.slope.total_cmp(&b.slope));
-    let flat = &sites[..sites.len().div_ceil(2)];
-    let mean = |of: fn(&Site) -> f64| flat.iter().map(of).sum::<f64>() / flat.len() as f64;
-    let variance = std::f64::consts::FRAC_PI_2 * mean(|site| site.detail).powi(2);
-    (mean(|site| site.brightness), variance)
+/// Of the flatter half of the windows, where the picture adds least.
+fn brightness_and_variance(windows: &mut [Window]) -> (f64, f64) {
+    windows.sort_unstable_by(|a, b| a.slope.total_cmp(&b.slope));
+    let flat = &windows[..windows.len().div_ceil(2)];
+    let mean = |of: fn(&Window) -> f64| flat.iter().map(of).sum::<f64>() / flat.len() as f64;
+    let variance = std::f64::consts::FRAC_PI_2 * mean(|window| window.detail).powi(2);
+    (mean(|window| window.brightness), variance)
 }
 
-impl Site {
+impl Window {
     /// `None` for a constant square, which is padding.
     fn new(square: &[[f64; 5]; 5]) -> Option<Self> {
         const FLAT: [f64; 5] = [1.0; 5];
         const RAMP: [f64; 5] = [-1.0, -1.0, 0.0, 1.0, 1.0];
-        const BEND: [f64; 5] = [0.0, 1.0, -2.0, 1.0, 0.0];
+        const SECOND_DIFFERENCE: [f64; 5] = [0.0, 1.0, -2.0, 1.0, 0.0];
         let dot = |a: [f64; 5], b: [f64; 5]| (0..5).map(|k| a[k] * b[k]).sum::<f64>();
         let filter = |down, across| dot(down, square.map(|row| dot(across, row)));
         let values = square.as_flattened();
@@ -90,7 +92,7 @@ impl Site {
             .then(|| Self {
                 brightness: filter(FLAT, FLAT) / 25.0,
                 slope: filter(RAMP, FLAT).powi(2) + filter(FLAT, RAMP).powi(2),
-                detail: filter(BEND, BEND).abs() / 6.0,
+                detail: filter(SECOND_DIFFERENCE, SECOND_DIFFERENCE).abs() / 6.0,
             })
     }
 }

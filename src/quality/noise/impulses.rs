@@ -1,7 +1,7 @@
 //! Single pixels that have nothing to do with the picture: hot, dead, or hit in transmission.
 //!
-//! Stars, highlights and thin strokes stand out too. But they take their neighbours with them, while
-//! impulses meet only by chance.
+//! Stars, highlights and thin strokes stand out too, but their neighbours are raised with them. The
+//! neighbour of an impulse is raised only if it happens to be another impulse.
 
 use ndarray::{ArrayView2, indices, s};
 
@@ -15,7 +15,7 @@ const NOISE_MULTIPLE: f64 = 4.0;
 const SCATTER_MULTIPLE: f64 = 6.0;
 /// …and this share of the picture's extent.
 const LEAST_HEIGHT: f64 = 0.1;
-/// A neighbour goes with a spike from this share of its height: a star of 0.7 pixels has that.
+/// A neighbour counts as raised from this share of the spike's height, as in a star of 0.7 pixels.
 const SHOULDER: f64 = 1.0 / 3.0;
 /// Of the lone spikes that chance would leave, impulses have at least this share.
 const LONE_SHARE: f64 = 0.6;
@@ -33,7 +33,7 @@ pub enum Impulses {
 
 /// Estimated numbers of spikes in a channel, dark then bright.
 #[derive(Default)]
-struct Census {
+struct SpikeCounts {
     all: [f64; 2],
     lone: [f64; 2],
 }
@@ -48,25 +48,25 @@ impl Impulses {
         let mut inner: Vec<_> = samples.squares::<5>(MOST_SQUARES).collect();
         let each = pixels / inner.len() as f64;
         inner.retain(|square| !samples.is_clipped(square[2][2], 0));
-        // In a drawing of two tones, a dot is a dot.
+        // In a drawing of two tones every sample is at an end, so that says nothing about a dot.
         if inner.is_empty() || each * (inner.len() as f64) < 0.3 * pixels {
             return None;
         }
-        let inner = Census::of(&inner, each, least);
+        let inner = SpikeCounts::of(&inner, each, least);
         if inner.is_random(pixels) && inner.lone.iter().all(|&n| n >= LEAST_DENSITY * pixels) {
             return Some(Self::OfAnyValue);
         }
         // Points of every brightness, of which the brightest are clipped, are a star field.
-        let ends = Census::at_ends(samples, least);
+        let ends = SpikeCounts::at_ends(samples, least);
         (ends.is_random(pixels) && ends.total() > inner.total())
             .then_some(Self::AtEnds(threshold.max(0.25 * least)))
     }
 }
 
-impl Census {
+impl SpikeCounts {
     /// Each square stands for `each` pixels.
     fn of(squares: &[[[f64; 5]; 5]], each: f64, least_height: f64) -> Self {
-        let mut census = Self::default();
+        let mut counts = Self::default();
         for square in squares {
             let centre = square[2][2];
             let values = square.as_flattened();
@@ -85,11 +85,11 @@ impl Census {
                 let near = square[1..4].iter().flat_map(|row| &row[1..4]);
                 let raised = near.filter(|&f| (f - level) / height > SHOULDER).count();
                 let side = usize::from(height > 0.0);
-                census.all[side] += each;
-                census.lone[side] += if raised == 1 { each } else { 0.0 };
+                counts.all[side] += each;
+                counts.lone[side] += if raised == 1 { each } else { 0.0 };
             }
         }
-        census
+        counts
     }
 
     /// Hot pixels are too rare to be met by sampling, so every pixel is looked at.

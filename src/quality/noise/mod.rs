@@ -25,7 +25,7 @@ use crate::{Error, Problem, Result};
 /// Differences below this share of the largest sample are the rounding of `f64`, not noise.
 const ROUNDING: f64 = 1e-14;
 /// This share of neighbours is equal where the noise is under two thirds of a step.
-const TERRACED: f64 = 0.4;
+const QUANTISED: f64 = 0.4;
 /// Noise exceeds its level across slices by this factor only if neighbouring slices share most of it.
 const SHARED_BY_SLICES: f64 = 2.5;
 
@@ -88,7 +88,7 @@ pub struct Noise {
     /// How its variance is spread over frequencies and channels.
     pub spectrum: Spectrum,
     /// Whether it is mostly the rounding of smooth data to steps, as in a depth map.
-    pub is_terraced: bool,
+    pub is_quantisation: bool,
 }
 
 impl Noise {
@@ -97,14 +97,14 @@ impl Noise {
         let white = |level| Self {
             level,
             spectrum: Spectrum::white(samples.channels()),
-            is_terraced: false,
+            is_quantisation: false,
         };
         let in_blocks = blocks::usable(samples).and_then(|blocks| {
             let (level, spectrum) = Spectrum::measure(&blocks, may_be_correlated)?;
             Some(Self {
                 level,
                 spectrum,
-                is_terraced: blocks.equal >= TERRACED,
+                is_quantisation: blocks.equal >= QUANTISED,
             })
         });
         let noise = in_blocks.unwrap_or_else(|| white(differences::noise_level(samples)));

@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use ndarray::{Array3, Axis, indices};
+use ndarray::{Array3, Axis, Ix3, indices};
 
 use super::blocks::{AREA, Blocks, SIDE};
 use super::cosine::Cosines;
 use super::covariance::Covariance;
-use super::flat::{Strata, mixed_frequencies};
+use super::flat::{Frequency, Strata, mixed_frequencies};
 use crate::random::standard_normal;
 
 /// The share of the blocks that counts as flat.
@@ -21,14 +21,14 @@ const WHITE_RISE: f64 = 1.4;
 const CUT_OFF: f64 = 1.15;
 /// Power levels off if its last rise is at most this share of its steepest.
 const LEVELLING: f64 = 0.8;
-/// Noise is everywhere: three times as many blocks raise its power by less than this factor.
+/// Noise is stationary: in three times as many blocks its power is less than this factor higher.
 const UNIFORM: f64 = 1.4;
 /// Fewer blocks cannot tell correlated noise from the picture.
 const BLOCKS_FOR_CORRELATION: usize = 300;
 /// Not a seed that a user would give to `add_noise`: a field must be independent of the noise.
 const SEED: u64 = 0x5eed_0f70_e9a0_be55;
 
-fn band((k, l): (usize, usize)) -> usize {
+fn band(Frequency { k, l }: Frequency) -> usize {
     (k + l).saturating_sub(2).min(2 * FINEST) / 2
 }
 
@@ -100,8 +100,8 @@ impl Spectrum {
         self.0[0].variance() == self.0[AREA - 1].variance()
     }
 
-    /// How much more smoothing this noise takes than white noise, roughly: the coarse part is the
-    /// last to go, but the picture suffers with it.
+    /// The factor on the first guess of α₁: the fourth root of the power at the lowest frequencies,
+    /// which is 1 for white noise.
     pub fn coarse_gain(&self) -> f64 {
         let corner = indices((3, 3))
             .into_iter()
@@ -111,17 +111,14 @@ impl Spectrum {
 
     /// A random field of variance 1 with this spectrum, always the same one. It is made of
     /// independent tiles of `TILE` × `TILE` pixels.
-    pub fn field<const TILE: usize>(
-        &self,
-        (height, width, channels): (usize, usize, usize),
-    ) -> Array3<f64> {
+    pub fn field<const TILE: usize>(&self, shape: Ix3) -> Array3<f64> {
         let factors: Vec<_> = self.0.iter().map(Covariance::factor).collect();
         let nearest: [usize; TILE] = from_fn(|k| ((k * SIDE + TILE / 2) / TILE).min(SIDE - 1));
         let cosines = Cosines::<TILE>::new();
         // Signs estimate a trace with less variance than normal draws.
         let mut signs = standard_normal(SEED).map(f64::signum);
-        let mut draws = vec![0.0; TILE * TILE * channels];
-        let mut field = Array3::zeros((height, width, channels));
+        let mut draws = vec![0.0; TILE * TILE * shape[2]];
+        let mut field = Array3::zeros(shape);
         for mut band in field.axis_chunks_iter_mut(Axis(0), TILE) {
             for mut tile in band.axis_chunks_iter_mut(Axis(1), TILE) {
                 draws
@@ -131,7 +128,7 @@ impl Spectrum {
                 for (channel, mut plane) in tile.axis_iter_mut(Axis(2)).enumerate() {
                     let coefficient = |k: usize, l: usize| {
                         factors[nearest[k] * SIDE + nearest[l]]
-                            .mix(&draws[(k * TILE + l) * channels..], channel)
+                            .mix(&draws[(k * TILE + l) * shape[2]..], channel)
                     };
                     let pixels = cosines.inverse(&from_fn(|k| from_fn(|l| coefficient(k, l))));
                     plane

@@ -1,6 +1,6 @@
 //! Whether an image is one plane under its noise, as a ramp or a flat-field frame is.
 //!
-//! The risk estimate cannot tell: the seams of its patchwork are edges, which a large weight blurs.
+//! SURE cannot find that out: the seams between its patches are edges, which a large weight blurs.
 
 use ndarray::{Array2, Axis, indices};
 

@@ -131,7 +131,7 @@ impl AutoWeights {
         Ok(Choice {
             noise,
             alpha1,
-            alpha0: rounded(Shape::USUAL.bend_ratio * alpha1),
+            alpha0: rounded(Shape::USUAL.alpha_ratio * alpha1),
             base: base.clone(),
         })
     }

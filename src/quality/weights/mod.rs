@@ -2,7 +2,7 @@
 
 mod affine;
 mod auto;
-mod patchwork;
+mod patches;
 mod risk;
 mod rule;
 mod search;

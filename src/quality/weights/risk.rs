@@ -3,14 +3,14 @@
 //! For noise of covariance Σ, E‖u − clean‖² = E‖u − f‖² + 2 tr(Σ ∂u/∂f) − tr Σ. The trace comes
 //! from a second solve: it is about ⟨b, u(f + εb) − u(f)⟩ / ε for a random b of covariance Σ.
 
-use ndarray::{Array4, Axis, IxDyn, Zip};
+use ndarray::{Array4, Axis, Ix3, IxDyn, Zip};
 
-use super::patchwork::{PATCH, Patchwork};
+use super::patches::{PATCH, PatchSample};
 use crate::quality::noise::Spectrum;
 use crate::{Method, Problem, Result, Session, Settings, Solution, Weights, parallel};
 
 /// ε, in units of the noise: small beside it, and large beside the error of a short solve.
-const NUDGE: f64 = 0.2;
+const PERTURBATION: f64 = 0.2;
 /// The sweeps of the first pair of solves, and of each that starts from the pair before.
 const FIRST_SWEEPS: usize = 32;
 const LATER_SWEEPS: usize = 16;
@@ -28,7 +28,7 @@ const NEARLY_AFFINE: f64 = 0.02;
 const MOST_AFFINE_STEPS: i32 = 7;
 
 pub struct Risk {
-    patchwork: Patchwork,
+    sample: PatchSample,
     probe: Array4<f64>,
     /// Denoising f, and f + εb.
     problems: [Problem<IxDyn>; 2],
@@ -44,27 +44,27 @@ pub struct Minimum {
 struct Trial {
     /// For each sample, without the constant tr Σ.
     risk: f64,
-    /// The trace alone, likewise.
-    freedom: f64,
+    /// tr(Σ ∂u/∂f) for each sample: the degrees of freedom that the result has.
+    divergence: f64,
     solutions: [Solution<IxDyn>; 2],
 }
 
 impl Risk {
     pub fn new(
-        patchwork: Patchwork,
+        sample: PatchSample,
         spectrum: &Spectrum,
         spacing: Option<&[f64]>,
         memory_limit: u64,
     ) -> Result<Self> {
-        let (depth, height, width, channels) = patchwork.image.dim();
-        let field = spectrum.field::<PATCH>((depth * height, width, channels));
-        let mut probe = Array4::from_shape_fn(patchwork.image.dim(), |(z, y, x, channel)| {
+        let (depth, height, width, channels) = sample.image.dim();
+        let field = spectrum.field::<PATCH>(Ix3(depth * height, width, channels));
+        let mut probe = Array4::from_shape_fn(sample.image.dim(), |(z, y, x, channel)| {
             field[(z * height + y, x, channel)]
         });
         Zip::from(&mut probe)
-            .and(&patchwork.is_noisy)
+            .and(&sample.is_noisy)
             .for_each(|value, &noisy| *value *= f64::from(noisy));
-        let nudged = &patchwork.image + &(NUDGE * &probe);
+        let perturbed = &sample.image + &(PERTURBATION * &probe);
         let problem = |image: &Array4<f64>| match spacing {
             Some(spacing) if spacing.len() == 3 => {
                 let builder = Problem::builder(image.view().into_dyn());
@@ -75,9 +75,9 @@ impl Risk {
                 builder.spacing(spacing.unwrap_or(&[1.0; 2])).denoise()
             }
         };
-        let problems = [problem(&patchwork.image)?, problem(&nudged)?];
+        let problems = [problem(&sample.image)?, problem(&perturbed)?];
         // The residual is relative to the image, which may be far larger than its noise.
-        let size = patchwork
+        let size = sample
             .image
             .fold(1.0, |size: f64, value| size.max(value.abs()));
         let settings = Settings::default()
@@ -85,14 +85,14 @@ impl Risk {
             .tolerance(TOLERANCE / size)
             .max_memory(memory_limit);
         Ok(Self {
-            patchwork,
+            sample,
             probe,
             problems,
             settings,
         })
     }
 
-    /// Walks downhill from `guess`, and ends on the parabola through the last three risks.
+    /// A line search from `guess`, which ends at the vertex of a parabola through three risks.
     /// Weights are in units of the noise, and `model` makes all of them from α₁.
     pub fn minimise(&self, guess: f64, model: &dyn Fn(f64) -> Weights) -> Result<Minimum> {
         let weight = |steps: f64| guess * STEP.powf(steps);
@@ -104,7 +104,7 @@ impl Risk {
             (-1, 0, above.risk, first)
         };
         while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place)
-            && (direction < 0 || best.freedom >= NEARLY_AFFINE)
+            && (direction < 0 || best.divergence >= NEARLY_AFFINE)
         {
             let ahead =
                 self.try_weights(&model(weight((place + direction).into())), Some(&best))?;
@@ -122,7 +122,7 @@ impl Risk {
             }
         }
         let ceiling = best.risk + LEAST_GAIN;
-        while direction == 1 && place < MOST_AFFINE_STEPS && best.freedom < NEARLY_AFFINE {
+        while direction == 1 && place < MOST_AFFINE_STEPS && best.divergence < NEARLY_AFFINE {
             best = self.try_weights(&model(weight((place + 1).into())), Some(&best))?;
             if best.risk > ceiling {
                 break;
@@ -140,7 +140,7 @@ impl Risk {
     pub fn gain(&self, minimum: &Minimum, weights: &Weights) -> Result<f64> {
         let nearer = self.try_weights(weights, Some(&minimum.trial))?;
         let gain = minimum.trial.risk - self.try_weights(weights, Some(&nearer))?.risk;
-        Ok(gain / minimum.trial.freedom.max(NEARLY_AFFINE))
+        Ok(gain / minimum.trial.divergence.max(NEARLY_AFFINE))
     }
 
     fn try_weights(&self, weights: &Weights, start: Option<&Trial>) -> Result<Trial> {
@@ -157,21 +157,21 @@ impl Risk {
                 None => session.solve(),
             }
         };
-        let (plain, nudged) = parallel::join(|| solve(0), || solve(1));
-        let solutions = [plain?, nudged?];
+        let (plain, perturbed) = parallel::join(|| solve(0), || solve(1));
+        let solutions = [plain?, perturbed?];
         let (mut misfit, mut trace, mut count) = (0.0, 0.0, 0.0);
-        let [plain, nudged] = solutions.each_ref().map(|solution| solution.image());
-        let inputs = self.patchwork.image.indexed_iter().zip(&self.probe);
-        for ((((z, y, x, _), f), b), (u, moved)) in inputs.zip(plain.iter().zip(&nudged)) {
-            if self.patchwork.is_scored[(z, y, x)] {
+        let [plain, perturbed] = solutions.each_ref().map(|solution| solution.image());
+        let inputs = self.sample.image.indexed_iter().zip(&self.probe);
+        for ((((z, y, x, _), f), b), (u, moved)) in inputs.zip(plain.iter().zip(&perturbed)) {
+            if self.sample.is_scored[(z, y, x)] {
                 misfit += (u - f).powi(2);
-                trace += b * (moved - u) / NUDGE;
+                trace += b * (moved - u) / PERTURBATION;
                 count += 1.0;
             }
         }
         Ok(Trial {
             risk: (misfit + 2.0 * trace) / count,
-            freedom: trace / count,
+            divergence: trace / count,
             solutions,
         })
     }

@@ -6,10 +6,9 @@ use crate::quality::samples::Samples;
 
 /// Where the noise is this share of the contrast, the weight is half the noise.
 const HALFWAY: f64 = 0.1;
-/// Contrast says little about detail where it is far above the noise, as between bone and air.
+/// The least α₁ over the noise: a large contrast, as between bone and air, implies no fine detail.
 const LEAST_MULTIPLE: f64 = 0.4;
-/// No K is exact and no picture is piecewise affine: for K ≠ I the noise counts as at least this
-/// share of the contrast.
+/// For K ≠ I the noise counts as at least this share of the contrast, to allow for model error.
 const LEAST_NOISE: f64 = 0.01;
 /// The L1 term removes a spot whose area is less than α₁ times its outline. This removes clusters
 /// of a few pixels; fitted on Set12 with impulses on 5 to 20 % of the pixels.
@@ -53,8 +52,7 @@ pub fn for_few_photons(samples: &Samples<'_>, photons: Photons, mode: Channels) 
     FEW_PHOTONS.0 * photons.gain * photons.count.powf(FEW_PHOTONS.1) * coupling(samples, mode)
 }
 
-/// The weight that takes the place of the risk estimate's `alpha1`, and how sure it is, from 0 to
-/// 1, that this `noise` is no grain.
+/// SURE's `alpha1` raised, and the confidence from 0 to 1 that this `noise` is not the picture's grain.
 pub fn for_correlated_noise(
     samples: &Samples<'_>,
     (noise, alpha1): (f64, f64),

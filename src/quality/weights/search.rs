@@ -1,6 +1,6 @@
 //! The weights for denoising by least squares.
 
-use super::patchwork::Patchwork;
+use super::patches::PatchSample;
 use super::risk::Risk;
 use super::shape::Shape;
 use super::{affine, rule};
@@ -12,9 +12,8 @@ use crate::{Result, Weights};
 const PLANE_FACTOR: f64 = 8.0;
 /// On fewer pixels the risk estimate scatters more than the formula errs.
 const FEWEST_PIXELS_FOR_RISK: usize = 32 * 32;
-/// Noise outside this range of shares of the image's extent leaves the risk nothing to tell: the
-/// image stays as it is, or becomes flat.
-const TELLING_NOISE: std::ops::RangeInclusive<f64> = 1e-5..=1.0;
+/// The noise over the image's extent. Outside this range any weight leaves the image as it is, or flat.
+const SEARCHABLE_NOISE: std::ops::RangeInclusive<f64> = 1e-5..=1.0;
 
 pub struct Search<'a> {
     /// It gives a, ν and the channel mode.
@@ -38,10 +37,10 @@ impl Search<'_> {
         let (level, extent) = (noise.level, samples.extent());
         let by_rule = |noise| rule::for_denoising(samples, noise, self.base.channels);
         let is_volume = self.spacing.as_ref().is_some_and(|axes| axes.len() == 3);
-        let is_telling =
-            samples.pixels() >= FEWEST_PIXELS_FOR_RISK && TELLING_NOISE.contains(&(level / extent));
-        let patchwork = is_telling.then(|| Patchwork::new(samples, level, is_volume));
-        let Some(patchwork) = patchwork.flatten() else {
+        let is_searchable = samples.pixels() >= FEWEST_PIXELS_FOR_RISK
+            && SEARCHABLE_NOISE.contains(&(level / extent));
+        let sample = is_searchable.then(|| PatchSample::new(samples, level, is_volume));
+        let Some(sample) = sample.flatten() else {
             return Ok(Fit {
                 alpha1: by_rule(level),
                 is_smooth: false,
@@ -52,7 +51,7 @@ impl Search<'_> {
             std::mem::swap(y, x);
         }
         let risk = Risk::new(
-            patchwork,
+            sample,
             &noise.spectrum,
             spacing.as_deref(),
             self.memory_limit,
@@ -68,7 +67,7 @@ impl Search<'_> {
         // Fine texture would pass the test for a plane, but it keeps the weight below the guess.
         if fit.alpha1 > guess && affine::is_plane(samples, level) {
             fit.alpha1 = fit.alpha1.max(PLANE_FACTOR * guess);
-        } else if noise.is_terraced {
+        } else if noise.is_quantisation {
             fit.alpha1 = fit.alpha1.max(rule::for_terraces(level, extent));
         } else if let Some(least) = self.least_smooth_gain {
             let smooth = |alpha1| self.weights(Shape::SMOOTH, alpha1);
@@ -84,7 +83,7 @@ impl Search<'_> {
 
     fn weights(&self, shape: Shape, alpha1: f64) -> Weights {
         let alpha1 = shape.factor * alpha1;
-        let weights = self.base.with_alphas(alpha1, shape.bend_ratio * alpha1);
+        let weights = self.base.with_alphas(alpha1, shape.alpha_ratio * alpha1);
         shape.tikhonov.into_iter().fold(weights, Weights::tikhonov)
     }
 }

@@ -1,4 +1,4 @@
-//! How α₀ and a go with α₁.
+//! The ratio α₀/α₁ and the Tikhonov weight a, for each kind of subject.
 
 /// All are fitted on the pictures of `docs/weights.md`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -6,7 +6,7 @@ pub struct Shape {
     /// α₁ over that of the usual shape, for about as much smoothing.
     pub factor: f64,
     /// α₀ over α₁.
-    pub bend_ratio: f64,
+    pub alpha_ratio: f64,
     /// `None` for the default.
     pub tikhonov: Option<f64>,
 }
@@ -14,19 +14,19 @@ pub struct Shape {
 impl Shape {
     pub const USUAL: Self = Self {
         factor: 1.0,
-        bend_ratio: 2.0,
+        alpha_ratio: 2.0,
         tikhonov: None,
     };
     /// For a subject without sharp edges, such as a microscope shows.
     pub const SMOOTH: Self = Self {
         factor: 1.4,
-        bend_ratio: 0.5,
+        alpha_ratio: 0.5,
         tikhonov: Some(0.0),
     };
     /// For a camera's picture, whose edges the demosaicing has softened.
     pub const CAMERA: Self = Self {
         factor: 1.05,
-        bend_ratio: 1.3,
+        alpha_ratio: 1.3,
         tikhonov: Some(0.3),
     };
 }

@@ -168,7 +168,10 @@ impl Diagnosis<'_> {
         let first = alphas.clone().find(|&alpha| alpha > 0.0).unwrap_or(0.0);
         let alpha1 = rounded(self.model.guidance.strength.unwrap_or(1.0) * shape.factor * first);
         self.choose(|o| &mut o.alpha1, alpha1.into());
-        self.choose(|o| &mut o.alpha0, rounded(shape.bend_ratio * alpha1).into());
+        self.choose(
+            |o| &mut o.alpha0,
+            rounded(shape.alpha_ratio * alpha1).into(),
+        );
         if let Some(tikhonov) = shape.tikhonov {
             self.choose(|o| &mut o.tikhonov, tikhonov);
         }
