@@ -49,7 +49,7 @@ pub fn add<const N: usize>(left: [f64; N], right: [f64; N]) -> [f64; N] {
 pub fn sum<const N: usize>(
     range: Range<usize>,
     grain: usize,
-    part: &(impl Fn(Range<usize>) -> [f64; N] + Sync),
+    part: &(dyn Fn(Range<usize>) -> [f64; N] + Sync),
 ) -> [f64; N] {
     if range.len() <= grain.max(1) {
         return part(range);
@@ -68,13 +68,14 @@ pub fn update<T: Send, const N: usize>(
     items: &mut [T],
     unit: usize,
     grain: usize,
-    part: &(impl Fn(usize, &mut [T]) -> [f64; N] + Sync),
+    part: &(dyn Fn(usize, &mut [T]) -> [f64; N] + Sync),
 ) -> [f64; N] {
     fn halve<T: Send, const N: usize>(
         first: usize,
         items: &mut [T],
-        (unit, grain): (usize, usize),
-        part: &(impl Fn(usize, &mut [T]) -> [f64; N] + Sync),
+        unit: usize,
+        grain: usize,
+        part: &(dyn Fn(usize, &mut [T]) -> [f64; N] + Sync),
     ) -> [f64; N] {
         let half = items.len() / unit / 2;
         if items.len() <= grain || half == 0 {
@@ -82,12 +83,12 @@ pub fn update<T: Send, const N: usize>(
         }
         let (head, tail) = items.split_at_mut(half * unit);
         let (left, right) = join(
-            || halve(first, head, (unit, grain), part),
-            || halve(first + half, tail, (unit, grain), part),
+            || halve(first, head, unit, grain, part),
+            || halve(first + half, tail, unit, grain, part),
         );
         add(left, right)
     }
-    halve(0, items, (unit, grain), part)
+    halve(0, items, unit, grain, part)
 }
 
 /// Calls `visit(index, unit)` on each run of `unit` elements.

@@ -71,7 +71,7 @@ pub fn run(subject: &Subject) -> Result<()> {
         ("GFlop/s", 2.0 * flop_rate),
     );
 
-    // The first sweeps run in single precision, and those beyond a residual of 1e-5 from an anchor.
+    // The first sweeps run in single precision, and those beyond a residual of 1e-5 with defect correction.
     let history = subject
         .solve(
             SIDE,
@@ -81,7 +81,7 @@ pub fn run(subject: &Subject) -> Result<()> {
         .history;
     for (name, range, peak) in [
         ("sweep, f32", 1e-4..1e-2, single),
-        ("sweep, anchored f32", 0.0..5e-6, single),
+        ("sweep, f32 with defect correction", 0.0..5e-6, single),
     ] {
         let spans = history
             .windows(2)

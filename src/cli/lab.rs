@@ -163,12 +163,12 @@ impl Args {
 /// `docs/lab.md` describes the fields; none may be renamed or removed.
 fn write_report(path: &Path, results: &[Vec<Row>]) -> crate::Result<()> {
     #[derive(serde::Serialize)]
-    struct Report<'a> {
+    struct LabReport<'a> {
         version: u32,
         tgvsolve: &'static str,
         rows: Vec<&'a Row>,
     }
-    let report = Report {
+    let report = LabReport {
         version: REPORT_VERSION,
         tgvsolve: env!("CARGO_PKG_VERSION"),
         rows: results.iter().flatten().collect(),

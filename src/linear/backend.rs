@@ -1,7 +1,7 @@
 //! A [`LinearSolver`] at work on a sequence of matrices with one pattern.
 
 use super::inverse::Inverse;
-use super::krylov::{Condition, Delegate, Driver, Observer, Run, condition_number};
+use super::krylov::{Condition, Delegate, Driver, KrylovRun, Observer, condition_number};
 use super::limits::{Attempt, Limits, Memory};
 use super::spec::Kind;
 use super::{LinearSolver, LinearStatus, Matrix, Outcome, Statistics};
@@ -74,7 +74,7 @@ impl Backend {
         tolerance: f64,
         observer: Observer<'_>,
     ) -> Outcome {
-        let mut run = Run {
+        let mut run = KrylovRun {
             matrix,
             preconditioner: self.preconditioner.as_mut(),
             observer,

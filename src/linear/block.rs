@@ -6,30 +6,30 @@ use std::array::from_fn;
 pub type Block<T, const B: usize> = [[T; B]; B];
 
 /// A type that factors are stored in. Arithmetic is always in `f64`.
-pub trait Stored: Copy + Default + Into<f64> + Send + Sync + 'static {
+pub trait StoredFloat: Copy + Default + Into<f64> + Send + Sync + 'static {
     fn round(value: f64) -> Self;
 }
 
-impl Stored for f32 {
+impl StoredFloat for f32 {
     fn round(value: f64) -> Self {
         value as f32
     }
 }
 
-impl Stored for f64 {
+impl StoredFloat for f64 {
     fn round(value: f64) -> Self {
         value
     }
 }
 
 #[inline(always)]
-pub fn round<T: Stored, const B: usize>(block: &Block<f64, B>) -> Block<T, B> {
+pub fn round<T: StoredFloat, const B: usize>(block: &Block<f64, B>) -> Block<T, B> {
     from_fn(|i| from_fn(|j| T::round(block[i][j])))
 }
 
 /// `target −= block · vector`.
 #[inline(always)]
-pub fn subtract_product<T: Stored, const B: usize>(
+pub fn subtract_product<T: StoredFloat, const B: usize>(
     target: &mut [f64; B],
     block: &Block<T, B>,
     vector: &[f64; B],
@@ -39,7 +39,10 @@ pub fn subtract_product<T: Stored, const B: usize>(
 }
 
 #[inline(always)]
-pub fn times_vector<T: Stored, const B: usize>(block: &Block<T, B>, vector: &[f64; B]) -> [f64; B] {
+pub fn times_vector<T: StoredFloat, const B: usize>(
+    block: &Block<T, B>,
+    vector: &[f64; B],
+) -> [f64; B] {
     from_fn(|i| {
         (1..B).fold(block[i][0].into() * vector[0], |sum, k| {
             sum + block[i][k].into() * vector[k]
@@ -48,7 +51,7 @@ pub fn times_vector<T: Stored, const B: usize>(block: &Block<T, B>, vector: &[f6
 }
 
 #[inline(always)]
-pub fn times_block<T: Stored, const B: usize>(
+pub fn times_block<T: StoredFloat, const B: usize>(
     left: &Block<f64, B>,
     right: &Block<T, B>,
 ) -> Block<f64, B> {

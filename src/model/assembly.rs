@@ -15,7 +15,7 @@ pub struct Program {
     /// b = (KᵀCf, 0).
     pub linear: Vec<f64>,
     /// B, the rows of each term: ∇u − w, Ew, and where the model has them Ku and u. And its transpose.
-    pub differences: Csr,
+    pub b_matrix: Csr,
     pub adjoint: Csr,
     pub groups: Groups,
     /// The size of A's largest entries, on which σ and any regularization are measured.
@@ -57,7 +57,7 @@ impl Model {
         })
     }
 
-    fn differences(&self, operator: &Csr, rows: usize) -> Csr {
+    fn b_matrix(&self, operator: &Csr, rows: usize) -> Csr {
         let channels = self.channels.len();
         let mut places = self.terms.iter().flat_map(|term| {
             let pixels = self.layout.domain_of(term.multiplier).pixels();
@@ -134,11 +134,11 @@ impl Model {
     pub fn assemble(&self) -> Result<Program> {
         let operator = self.operator.matrix().ok_or_else(no_matrix)?;
         let groups = Groups::new(self);
-        let ((differences, adjoint), (quadratic, linear)) = parallel::join(
+        let ((b_matrix, adjoint), (quadratic, linear)) = parallel::join(
             || {
-                let differences = self.differences(&operator, groups.rows());
-                let adjoint = sparse::transpose(&differences);
-                (differences, adjoint)
+                let b_matrix = self.b_matrix(&operator, groups.rows());
+                let adjoint = sparse::transpose(&b_matrix);
+                (b_matrix, adjoint)
             },
             || self.quadratic(&operator),
         );
@@ -147,7 +147,7 @@ impl Model {
         Ok(Program {
             quadratic,
             linear,
-            differences,
+            b_matrix,
             adjoint,
             groups,
             scale: self.operator.norm_squared,

@@ -7,6 +7,8 @@ use crate::{Error, Result};
 
 /// The largest ratio between the spacings of two axes.
 const MOST_ANISOTROPY: f64 = 1e4;
+/// A line of fewer pixels costs more to begin than to work through.
+const NARROW: usize = 32;
 
 /// A plane or a volume. Axis 0 is x, along which pixels are adjacent in memory; 1 is y and 2 is z.
 /// A *line* is the pixels that differ only in x.
@@ -15,7 +17,7 @@ pub struct Domain {
     dimensions: usize,
     /// 1 along z in a plane.
     lengths: [usize; 3],
-    /// The spacing along x over that along each axis: the factor on a difference.
+    /// The factor on a difference along each axis: the user's spacing along x over that along it.
     gains: [f64; 3],
 }
 
@@ -69,6 +71,23 @@ impl Domain {
             self.gains[axis] *= factors[axis] as f64 / factors[0] as f64;
         }
         self
+    }
+
+    /// The same grid, with x and `axis` in each other's places.
+    pub fn swapped(mut self, axis: usize) -> Self {
+        self.lengths.swap(0, axis);
+        self.gains.swap(0, axis);
+        self
+    }
+
+    /// The axis that a solve should take for x, if x itself is too short for vector code.
+    pub fn faster_axis(&self) -> Option<usize> {
+        let longest = if self.lengths[2] > self.lengths[1] {
+            2
+        } else {
+            1
+        };
+        (self.width() < NARROW && self.lengths[longest] >= 4 * NARROW).then_some(longest)
     }
 
     /// The domain of the aligned blocks of two pixels along each axis.

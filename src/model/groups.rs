@@ -21,7 +21,7 @@ pub struct Group<'a> {
 }
 
 /// The groups of one term. They have one size and consecutive rows.
-struct Family {
+struct TermGroups {
     first_group: usize,
     rows: Range<usize>,
     size: usize,
@@ -30,9 +30,9 @@ struct Family {
     per_pixel: Option<usize>,
 }
 
-pub struct Groups(Vec<Family>);
+pub struct Groups(Vec<TermGroups>);
 
-impl Family {
+impl TermGroups {
     fn count(&self) -> usize {
         self.rows.len() / self.size
     }
@@ -58,7 +58,7 @@ impl Groups {
             let per_pixel = layout.channels * term.multiplier.components(&layout.domain);
             let (first, pixels) = (groups.rows(), layout.domain_of(term.multiplier).pixels());
             let size = if term.penalty.couples() { per_pixel } else { 1 };
-            groups.0.push(Family {
+            groups.0.push(TermGroups {
                 first_group: groups.len(),
                 rows: first..first + per_pixel * pixels,
                 size,
@@ -75,32 +75,32 @@ impl Groups {
     }
 
     pub fn len(&self) -> usize {
-        self.0.iter().map(Family::count).sum()
+        self.0.iter().map(TermGroups::count).sum()
     }
 
     pub fn rows(&self) -> usize {
-        self.0.last().map_or(0, |family| family.rows.end)
+        self.0.last().map_or(0, |term| term.rows.end)
     }
 
     /// Whether the rows of every term are a stencil.
     pub fn are_stencils(&self) -> bool {
-        self.0.iter().all(|family| family.per_pixel.is_some())
+        self.0.iter().all(|term| term.per_pixel.is_some())
     }
 
     /// The group with this number.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Group<'_> {
         let later = self.0[1..].iter();
-        let family = &self.0[later.filter(|next| next.first_group <= index).count()];
-        family.member(index - family.first_group)
+        let term = &self.0[later.filter(|next| next.first_group <= index).count()];
+        term.member(index - term.first_group)
     }
 
     /// The group that holds this row.
     #[inline(always)]
     pub fn containing(&self, row: usize) -> Group<'_> {
         let later = self.0[1..].iter();
-        let family = &self.0[later.filter(|next| next.rows.start <= row).count()];
-        family.member((row - family.rows.start) / family.size)
+        let term = &self.0[later.filter(|next| next.rows.start <= row).count()];
+        term.member((row - term.rows.start) / term.size)
     }
 
     /// Calls `visit(group, its part of values, work space as large)` on every group. Returns the
@@ -110,11 +110,11 @@ impl Groups {
         values: &mut [f64],
         visit: impl Fn(Group<'_>, &mut [f64], &mut [f64]) -> f64 + Sync,
     ) -> f64 {
-        let totals = self.0.iter().map(|family| {
-            let (rows, size) = (&mut values[family.rows.clone()], family.size);
+        let totals = self.0.iter().map(|term| {
+            let (rows, size) = (&mut values[term.rows.clone()], term.size);
             let [total] = parallel::update(rows, size, GRAIN, &|first, piece| {
                 let (parts, work) = (piece.chunks_exact_mut(size), &mut vec![0.0; size]);
-                let visit = |(member, part)| visit(family.member(member), part, work);
+                let visit = |(member, part)| visit(term.member(member), part, work);
                 [(first..).zip(parts).map(visit).sum()]
             });
             total.sqrt()
@@ -122,12 +122,12 @@ impl Groups {
         totals.sum()
     }
 
-    /// Adds `term(group, work space as large)` over all groups.
-    pub fn sum(&self, term: impl Fn(Group<'_>, &mut [f64]) -> f64 + Sync) -> f64 {
-        let totals = self.0.iter().flat_map(|family| {
-            parallel::sum(0..family.count(), GRAIN / 4, &|members| {
-                let work = &mut vec![0.0; family.size];
-                [members.map(|at| term(family.member(at), work)).sum()]
+    /// Adds `part(group, work space as large)` over all groups.
+    pub fn sum(&self, part: impl Fn(Group<'_>, &mut [f64]) -> f64 + Sync) -> f64 {
+        let totals = self.0.iter().flat_map(|term| {
+            parallel::sum(0..term.count(), GRAIN / 4, &|members| {
+                let work = &mut vec![0.0; term.size];
+                [members.map(|at| part(term.member(at), work)).sum()]
             })
         });
         totals.sum()

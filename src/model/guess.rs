@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::Model;
 use super::channel::Channel;
 use super::domain::Domain;
-use super::variables::{Stored, Variable};
+use super::variables::{PlaneSet, Variable};
 use crate::Result;
 use crate::parallel::combine;
 
 impl Model {
     /// The paper's start, u = Kᵀf, which assumes least squares with ‖K‖ about 1 at most; else the
     /// first guess.
-    pub fn cold_start(&self) -> Result<Stored> {
+    pub fn cold_start(&self) -> Result<PlaneSet> {
         let is_the_papers = self.pointwise_terms().is_empty() && self.frame_is_whole();
         if !(is_the_papers && self.operator.norm_squared <= 2.0) {
             return self.first_guess();
@@ -30,7 +30,7 @@ impl Model {
     }
 
     /// A start that already looks like the image: holes are filled, and the brightness is right.
-    pub fn first_guess(&self) -> Result<Stored> {
+    pub fn first_guess(&self) -> Result<PlaneSet> {
         let (mut action, shift) = (self.operator.action(), self.data.shift);
         self.start_with(|channel| {
             if self.sees_every_pixel() && shift == 0.0 {
@@ -53,8 +53,8 @@ impl Model {
         })
     }
 
-    fn start_with(&self, image: impl FnMut(&Channel) -> Result<Arc<Vec<f64>>>) -> Result<Stored> {
-        let mut start = Stored::default();
+    fn start_with(&self, image: impl FnMut(&Channel) -> Result<Arc<Vec<f64>>>) -> Result<PlaneSet> {
+        let mut start = PlaneSet::default();
         let planes: Result<Vec<_>> = self.channels.iter().map(image).collect();
         start.insert(Variable::U, planes?);
         Ok(start)

@@ -12,7 +12,7 @@ use super::term::{Ball, Pointwise, Radii, Rows, Term};
 use super::variables::{Layout, Variable};
 
 /// The user's weights, checked. `None` takes the default.
-pub struct Coefficients {
+pub struct CheckedWeights {
     pub alpha1: Radii,
     pub alpha0: Radii,
     pub tikhonov: Option<f64>,
@@ -52,7 +52,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(observation: &Observation, channels: &[Channel], given: &Coefficients) -> Self {
+    pub fn new(observation: &Observation, channels: &[Channel], given: &CheckedWeights) -> Self {
         let (operator, loss) = (observation.operator.clone(), observation.loss());
         let total = |part: fn(&Channel) -> f64| channels.iter().map(part).sum::<f64>();
         let (observed, weight) = (total(|c| c.observed), total(|c| c.total_weight));
@@ -71,8 +71,8 @@ impl Model {
         let [alpha1, alpha0] =
             [&given.alpha1, &given.alpha0].map(|radii| Ball::new(radii.clone(), unit.recip()));
         let mut terms = vec![
-            Term::new(Variable::Lambda, Rows::jumps(domain), alpha1.clone()),
-            Term::new(Variable::Mu, Rows::bends(domain), alpha0.clone()),
+            Term::new(Variable::Lambda, Rows::first_order(domain), alpha1.clone()),
+            Term::new(Variable::Mu, Rows::second_order(domain), alpha0.clone()),
         ];
         if loss != AnyLoss::Square {
             let rows = match operator.is_identity() {

@@ -42,6 +42,13 @@ pub enum Task {
     Restore,
 }
 
+/// The part of u that is the result, and its first pixel. Only a free border leaves some of u out.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub domain: Domain,
+    pub corner: [usize; 3],
+}
+
 #[derive(Clone, Debug)]
 pub struct Observation {
     pub task: Task,
@@ -80,14 +87,14 @@ impl Observation {
         (self.channels.iter()).all(|channel| channel.weight(row) > 0.0)
     }
 
-    /// The part of u that is the result, and its first pixel. Only a free border leaves some out.
-    pub fn frame(&self) -> (Domain, [usize; 3]) {
-        match self.operator.as_convolution() {
+    pub fn frame(&self) -> Frame {
+        let (domain, corner) = match self.operator.as_convolution() {
             Some(blur) if blur.border == Border::Free => {
                 (self.operator.data_domain, blur.margins())
             }
             _ => (self.operator.domain, [0; 3]),
-        }
+        };
+        Frame { domain, corner }
     }
 
     /// The shape of an array on this domain, with a channel axis if the data had one.

@@ -24,11 +24,11 @@ pub struct State {
     pub(crate) layout: Layout,
     has_channel_axis: bool,
     /// Consecutive channels. They stay as the solver left them, so a state is never a second copy.
-    parts: Vec<Part>,
+    parts: Vec<ChannelRange>,
 }
 
 #[derive(Clone)]
-struct Part {
+struct ChannelRange {
     variables: Arc<dyn Variables>,
     /// How many channels they have, and those that belong to the state.
     held: usize,
@@ -89,7 +89,7 @@ impl State {
         Self {
             layout,
             has_channel_axis,
-            parts: vec![Part {
+            parts: vec![ChannelRange {
                 variables,
                 held,
                 channels,
@@ -101,11 +101,11 @@ impl State {
     /// Some of the channels, with their multipliers times `factor`.
     pub(crate) fn of_channels(&self, channels: Range<usize>, factor: f64) -> Self {
         let mut first = 0;
-        let cut = |part: &Part| {
+        let cut = |part: &ChannelRange| {
             let within = |at: usize| at.saturating_sub(first).min(part.channels.len());
             let kept = [channels.start, channels.end].map(|at| part.channels.start + within(at));
             first += part.channels.len();
-            (kept[0] < kept[1]).then(|| Part {
+            (kept[0] < kept[1]).then(|| ChannelRange {
                 channels: kept[0]..kept[1],
                 unit: factor * part.unit,
                 ..part.clone()

@@ -150,9 +150,9 @@ pub fn deinterleave(pixels: &[f64], width: usize, runs: &mut [f64]) {
 
 /// Variables in one plane for each channel and component.
 #[derive(Default)]
-pub struct Stored(Vec<(Variable, Vec<Arc<Vec<f64>>>)>);
+pub struct PlaneSet(Vec<(Variable, Vec<Arc<Vec<f64>>>)>);
 
-impl Stored {
+impl PlaneSet {
     /// Those of `wanted` that are held.
     pub fn copy(variables: &dyn Variables, layout: &Layout, wanted: &[Variable]) -> Self {
         let mut stored = Self::default();
@@ -182,7 +182,7 @@ impl Stored {
     }
 }
 
-impl Variables for Stored {
+impl Variables for PlaneSet {
     fn holds(&self, variable: Variable) -> bool {
         self.0.iter().any(|held| held.0 == variable)
     }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ndarray::{ArrayView2, ArrayView3, ArrayViewD};
 
 use super::channel::Channel;
-use super::observation::{LARGEST_MAGNITUDE, Observation};
+use super::observation::{Frame, LARGEST_MAGNITUDE, Observation};
 use super::term::Radii;
-use super::{Coefficients, Domain, Model};
+use super::{CheckedWeights, Domain, Model};
 use crate::{Error, Result};
 
 /// How the channels of a colour image share edges.
@@ -48,7 +48,8 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// α₁ weighs jumps and α₀ bends; α₀ = 2α₁ is the usual choice. Larger values smooth more.
+    /// α₁ weighs the first-order term and α₀ the second-order one; α₀ = 2α₁ is the usual choice.
+    /// Larger values smooth more.
     pub fn new(alpha1: f64, alpha0: f64) -> Self {
         let (alpha1, alpha0) = (Weight::Uniform(alpha1), Weight::Uniform(alpha0));
         Self {
@@ -122,7 +123,7 @@ impl Weights {
 
     /// The independent minimisations that these weights make of an observation.
     pub(crate) fn models(&self, observation: &Observation) -> Result<Vec<Model>> {
-        let coefficients = Coefficients {
+        let coefficients = CheckedWeights {
             alpha1: self.alpha1.radii("alpha1", observation)?,
             alpha0: self.alpha0.radii("alpha0", observation)?,
             tikhonov: (self.tikhonov.map(|a| checked("the Tikhonov weight", a))).transpose()?,
@@ -159,7 +160,11 @@ impl Weight {
             Self::Uniform(value) => return checked(name, *value).map(Radii::Uniform),
             Self::Map { domain, values } => (domain, values),
         };
-        let ((frame, corner), domain) = (observation.frame(), observation.operator.domain);
+        let Frame {
+            domain: frame,
+            corner,
+        } = observation.frame();
+        let domain = observation.operator.domain;
         if own.shape() != frame.shape() {
             return Err(Error::InvalidInput(format!(
                 "the {name} map is {own} but the restored image is {frame}; they must have the same size"

@@ -4,10 +4,10 @@ use super::Status;
 use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
-use super::newton::{Best, End, Newton};
+use super::newton::{Best, InnerEnd, Newton};
 use super::plan::Plan;
 use crate::Result;
-use crate::model::{Admissible, Certifier, Iterate};
+use crate::model::{Certifier, Feasible, Iterate};
 
 /// Beyond this multiple of ‖A‖, rounding σ·BᵀB leaves too little of A in the Newton matrix.
 const LARGEST_SIGMA: f64 = 1e12;
@@ -33,7 +33,7 @@ pub fn run(
     drop(start);
     let status = improve(certifier, &mut best, first_sigmas, choice, plan, monitor)?;
     let best = Candidate {
-        variables: Admissible::new(model, best.iterate),
+        variables: Feasible::new(model, best.iterate),
         residuals: best.residuals,
     };
     Ok((best.boxed(), status))
@@ -56,10 +56,10 @@ fn improve(
         // Solve F(x) = 0 for fixed λ, μ and σ.
         let end = newton.solve(&mut iterate, &multipliers, sigmas.sigma, monitor)?;
         let stop = match end {
-            End::Stop(status) => Some(status),
-            End::Solved => sigmas.advance(newton.residual(), false),
-            End::Settled => sigmas.advance(newton.residual(), true),
-            End::Failed => {
+            InnerEnd::Stop(status) => Some(status),
+            InnerEnd::Solved => sigmas.advance(newton.residual(), false),
+            InnerEnd::Settled => sigmas.advance(newton.residual(), true),
+            InnerEnd::Failed => {
                 newton.return_to_best(&mut iterate);
                 sigmas.retreat(monitor)
             }

@@ -1,11 +1,11 @@
 //! Variables that have been judged.
 
 use crate::Result;
-use crate::model::{Admissible, Certifier, Residuals, Variables};
+use crate::model::{Certifier, Feasible, Residuals, Variables};
 
 /// Variables as they would be returned, and their residuals, recomputed in `f64`.
 pub struct Candidate<V = Box<dyn Variables>> {
-    pub variables: Admissible<V>,
+    pub variables: Feasible<V>,
     pub residuals: Residuals,
 }
 

@@ -26,7 +26,7 @@ pub struct SolverChoice {
     pub solver: LinearSolver,
     /// Why the solver is not the fastest one.
     pub remedy: Option<String>,
-    pub successor: Option<Successor>,
+    pub fallback: Option<Fallback>,
     /// The iterations of one solve beyond which a stronger preconditioner is faster.
     pub patience: usize,
     /// The work of one step, in nanoseconds of one reference core.
@@ -38,7 +38,7 @@ pub struct SolverChoice {
 /// The complete factorization that takes over where `ilu2`, whose cost depends on the picture,
 /// turns out to be slower.
 #[derive(Clone)]
-pub struct Successor {
+pub struct Fallback {
     pub solver: LinearSolver,
     /// The work of `ilu2` on one system that takes as long.
     pub work: f64,
@@ -78,13 +78,13 @@ impl SolverChoice {
             false if solver.chooses_its_fill() => ILU_PATIENCE,
             false => usize::MAX,
         };
-        let successor = second.filter(|_| is_free && solver.is_ilu2());
+        let fallback = second.filter(|_| is_free && solver.is_ilu2());
         let fastest = &ranking[0];
         Ok(Self {
             solver: solver.clone(),
             remedy: (is_free && !std::ptr::eq(solver, fastest))
                 .then(|| format!("less memory: {solver}, because {fastest} would not fit")),
-            successor: successor.map(|other| Successor {
+            fallback: fallback.map(|other| Fallback {
                 solver: other.clone(),
                 work: other.work(&size) / slowness(solver),
                 patience: patience(other),

@@ -3,12 +3,13 @@
 //! Every choice rests on counted work, never on the clock, so that runs repeat.
 //!
 //! Newton's method has two ways to finish. At a σ not far above the sweeps' own dual step, one or
-//! two steps remove res(u) + res(w) and leave res(λ) + res(μ) as they are: a *polish*. Lowering
+//! two steps remove res(u) + res(w) and leave res(λ) + res(μ) as they are: a *refinement*. Lowering
 //! those too takes a σ near 0.1 over the tolerance, and several steps for each digit.
 
 use super::choice::SolverChoice;
+use super::path::Path;
 use super::plan::Plan;
-use super::{Method, WarmStart, sweeps};
+use super::{Method, WarmStart, sweep_cost};
 use crate::model::{Model, Residuals};
 
 /// The first σ of a cold start, over ‖K‖².
@@ -17,24 +18,24 @@ const COLD_SIGMA: f64 = 4.0;
 const LARGEST_FIRST_SIGMA: f64 = 1e7;
 /// Assembly and the symbolic analysis, in Newton steps.
 const SET_UP_STEPS: f64 = 1.5;
-/// A polish takes one step from just above the tolerance, and this many more from its full reach.
-const POLISH_STEPS: f64 = 4.0;
-/// Lowering res(λ) + res(μ) by d digits takes about `DEEP_STEPS + STEPS_PER_DIGIT · d` steps.
-const DEEP_STEPS: f64 = 12.0;
+/// A refinement takes one step from just above the tolerance, and this many more from its full reach.
+const REFINEMENT_STEPS: f64 = 4.0;
+/// Lowering res(λ) + res(μ) by d digits takes about `FULL_STEPS + STEPS_PER_DIGIT · d` steps.
+const FULL_STEPS: f64 = 12.0;
 const STEPS_PER_DIGIT: f64 = 12.0;
-/// A polish may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
-const POLISH_MARGIN: f64 = 0.75;
+/// A refinement may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
+const REFINEMENT_MARGIN: f64 = 0.75;
 /// So near the tolerance, the next check might find that the sweeps have finished.
 const LEAST_REACH: f64 = 1.3;
 const TRIAL_SHARE: f64 = 0.25;
 
 pub struct Handover<'a> {
     model: &'a Model,
-    rule: Rule,
+    rule: HandoverRule,
     tolerance: f64,
 }
 
-enum Rule {
+enum HandoverRule {
     Never,
     After(usize),
     /// One Newton step costs `step_cost` sweeps. With `must`, the sweeps may not finish.
@@ -46,16 +47,17 @@ enum Rule {
 
 impl<'a> Handover<'a> {
     pub fn new(
-        (model, path): (&'a Model, sweeps::Path),
+        model: &'a Model,
+        path: Path,
         plan: &Plan,
         choice: Option<&SolverChoice>,
         tolerance: f64,
     ) -> Self {
         let rule = match (choice, plan.warm_start) {
-            (None, _) => Rule::Never,
-            (_, WarmStart::Sweeps(count)) => Rule::After(count),
-            (Some(choice), WarmStart::Auto) => Rule::ByCost {
-                step_cost: choice.step_work / sweeps::work(model, path, tolerance),
+            (None, _) => HandoverRule::Never,
+            (_, WarmStart::Sweeps(count)) => HandoverRule::After(count),
+            (Some(choice), WarmStart::Auto) => HandoverRule::ByCost {
+                step_cost: choice.step_work / sweep_cost::work(model, path, tolerance),
                 must: plan.method == Method::Alm,
             },
         };
@@ -68,46 +70,46 @@ impl<'a> Handover<'a> {
 
     /// Whether Newton's method can take over from sweeps that make no progress.
     pub fn is_possible(&self) -> bool {
-        !matches!(self.rule, Rule::Never)
+        !matches!(self.rule, HandoverRule::Never)
     }
 
     /// The most sweeps before the hand-over.
     pub fn limit(&self) -> usize {
         match self.rule {
-            Rule::After(count) => count,
+            HandoverRule::After(count) => count,
             _ => usize::MAX,
         }
     }
 
-    /// How many times the tolerance the residual may be, for a polish to finish.
-    fn reach_of_polish(residuals: &Residuals) -> f64 {
+    /// How many times the tolerance the residual may be, for a refinement to finish.
+    fn reach_of_refinement(residuals: &Residuals) -> f64 {
         let lag = residuals.stationarity() / residuals.complementarity();
-        (POLISH_MARGIN * (1.0 + lag)).clamp(LEAST_REACH, 30.0)
+        (REFINEMENT_MARGIN * (1.0 + lag)).clamp(LEAST_REACH, 30.0)
     }
 
     /// Whether Newton's method is likely to finish. It is only worth its set-up if it saves more.
     pub fn is_expected(&self, age: usize, residual: f64) -> bool {
-        let Rule::ByCost { step_cost, must } = self.rule else {
+        let HandoverRule::ByCost { step_cost, must } = self.rule else {
             return false;
         };
         let all_sweeps = age as f64 * (residual / self.tolerance).sqrt();
-        must || all_sweeps > 2.5 * step_cost * (SET_UP_STEPS + POLISH_STEPS)
+        must || all_sweeps > 2.5 * step_cost * (SET_UP_STEPS + REFINEMENT_STEPS)
     }
 
     /// Whether no later hand-over is cheaper than one now, if the residual falls like age⁻ᵒʳᵈᵉʳ.
     pub fn is_due(&self, age: usize, residuals: &Residuals, order: f64) -> bool {
-        let Rule::ByCost { step_cost, must } = self.rule else {
+        let HandoverRule::ByCost { step_cost, must } = self.rule else {
             return false;
         };
         let (excess, reach) = (
             residuals.total / self.tolerance,
-            Self::reach_of_polish(residuals),
+            Self::reach_of_refinement(residuals),
         );
         let newton_from = |excess: f64| {
             let steps = if excess <= reach {
-                1.0 + POLISH_STEPS * excess / reach
+                1.0 + REFINEMENT_STEPS * excess / reach
             } else {
-                DEEP_STEPS + STEPS_PER_DIGIT * (excess / reach).log10()
+                FULL_STEPS + STEPS_PER_DIGIT * (excess / reach).log10()
             };
             step_cost * (SET_UP_STEPS + steps)
         };
@@ -127,14 +129,14 @@ impl<'a> Handover<'a> {
 
     /// The first σ for an iterate with these residuals, and the least for the outer step after it.
     pub fn first_sigmas(&self, residuals: &Residuals) -> [f64; 2] {
-        let lasting = residuals.total / Self::reach_of_polish(residuals);
+        let lasting = residuals.total / Self::reach_of_refinement(residuals);
         let [reached, wanted] =
             [lasting, self.tolerance].map(|residual| self.model.relative_to_spread(residual));
         // Fitted on photographs of 128² and 256² pixels, with light and heavy weights.
-        let deep = (0.08 / wanted).min(0.3 / reached);
-        let polishes = lasting <= self.tolerance;
-        let first = if polishes { 1.5 / reached.sqrt() } else { deep };
-        [first, deep]
+        let full = (0.08 / wanted).min(0.3 / reached);
+        let refines = lasting <= self.tolerance;
+        let first = if refines { 1.5 / reached.sqrt() } else { full };
+        [first, full]
             .map(|sigma| self.cold_sigma() * (sigma.min(LARGEST_FIRST_SIGMA) / COLD_SIGMA).max(1.0))
     }
 

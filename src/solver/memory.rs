@@ -1,6 +1,7 @@
 //! The memory of a solve by sweeps, from shapes alone. Newton's method runs only where more is left.
 
-use super::sweeps::{Path, needs_more_than_single};
+use super::path::Path;
+use super::sweep_cost::needs_more_than_single;
 use crate::model::{Domain, Model};
 
 /// What the memory depends on.
@@ -20,13 +21,18 @@ pub struct Outline {
     pub has_weight_map: bool,
     /// Whether the tolerance is too tight for single precision.
     pub is_tight: bool,
+    /// Whether `domain` is a narrow one with its axes swapped, so that data and result are copied.
+    pub is_swapped: bool,
 }
 
 impl Outline {
     /// Least-squares denoising at the default tolerance.
     pub fn plain(domain: Domain, channels: usize) -> Self {
         Self {
-            domain,
+            domain: domain
+                .faster_axis()
+                .map_or(domain, |axis| domain.swapped(axis)),
+            is_swapped: domain.faster_axis().is_some(),
             channels,
             has_metric: false,
             scratch: 0.0,
@@ -47,11 +53,12 @@ impl Outline {
             has_data_weights: model.has_data_weights(),
             has_weight_map: model.has_weight_map(),
             is_tight: needs_more_than_single(model, path, tolerance),
+            is_swapped: false,
         }
     }
 
-    /// One lattice in single precision, whose lines are whole vectors.
-    fn lattice(&self) -> f64 {
+    /// One SIMD layout in single precision, whose lines are whole vectors.
+    fn packed_bytes(&self) -> f64 {
         let domain = &self.domain;
         let per_sample =
             domain.unknowns() + domain.multipliers() + 1 + usize::from(self.has_data_weights);
@@ -69,14 +76,16 @@ impl Outline {
     /// What a finished solve keeps: the data, its weights and the state.
     pub fn kept_bytes(&self) -> f64 {
         let planes = 1 + usize::from(self.has_data_weights) + self.pointwise_terms;
-        self.lattice() * if self.is_tight { 2.6 } else { 1.0 }
-            + 8.0 * planes as f64 * self.samples()
+        let copies = usize::from(self.is_swapped)
+            * (planes + self.domain.unknowns() + self.domain.multipliers());
+        self.packed_bytes() * if self.is_tight { 2.6 } else { 1.0 }
+            + 8.0 * (planes + copies) as f64 * self.samples()
     }
 
     /// The most that it holds at once, the restored image included.
     pub fn peak_bytes(&self) -> f64 {
-        // A second lattice is filled from the first.
-        let first = f64::from(self.is_tight) * self.lattice();
+        // A second SIMD layout is filled from the first.
+        let first = f64::from(self.is_tight) * self.packed_bytes();
         let terms = self.pointwise_terms as f64;
         let (per_sample, per_pixel) = match self.has_metric {
             true => (32.0 + 16.0 * terms, 36.0 + 12.0 * self.scratch),

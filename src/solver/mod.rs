@@ -7,12 +7,14 @@ mod handover;
 mod memory;
 mod monitor;
 mod newton;
+mod path;
 mod plan;
 mod report;
 mod session;
 mod settings;
 mod solution;
 mod strategy;
+mod sweep_cost;
 mod sweeps;
 
 pub(crate) use memory::Outline;

@@ -41,14 +41,14 @@ pub struct NewtonSystem<'a> {
     pub step: usize,
 }
 
-type ProgressHook<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
-type SystemHook<'a> = Box<dyn FnMut(&NewtonSystem<'_>) -> Result<()> + Send + 'a>;
+type OnProgress<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
+type OnSystem<'a> = Box<dyn FnMut(&NewtonSystem<'_>) -> Result<()> + Send + 'a>;
 
 /// What all solves of one session share.
 #[derive(Default)]
 pub struct Hooks<'a> {
-    pub progress: Option<ProgressHook<'a>>,
-    pub system: Option<SystemHook<'a>>,
+    pub progress: Option<OnProgress<'a>>,
+    pub system: Option<OnSystem<'a>>,
     pub deadline: Option<Instant>,
     /// Once the callback has asked to stop, every later solve stops too.
     pub interrupted: bool,
@@ -57,7 +57,8 @@ pub struct Hooks<'a> {
 pub struct Monitor<'m, 'a> {
     hooks: &'m mut Hooks<'a>,
     /// This solve's number, and how many there are.
-    place: (usize, usize),
+    solve: usize,
+    solves: usize,
     started: Instant,
     pub tolerance: f64,
     pub sweeps: usize,
@@ -72,11 +73,12 @@ pub struct Monitor<'m, 'a> {
 }
 
 impl<'m, 'a> Monitor<'m, 'a> {
-    pub fn new(hooks: &'m mut Hooks<'a>, place: (usize, usize), tolerance: f64) -> Self {
+    pub fn new(hooks: &'m mut Hooks<'a>, solve: usize, solves: usize, tolerance: f64) -> Self {
         let (history, outer, remedies) = Default::default();
         Self {
             hooks,
-            place,
+            solve,
+            solves,
             started: Instant::now(),
             tolerance,
             sweeps: 0,
@@ -116,10 +118,9 @@ impl<'m, 'a> Monitor<'m, 'a> {
     /// Calls the user back, and says whether the user or the clock ends the solve.
     pub fn poll(&mut self) -> Option<Status> {
         let latest = self.history.last().copied().unwrap_or_default();
-        let (solve, solves) = self.place;
         let progress = Progress {
-            solve,
-            solves,
+            solve: self.solve,
+            solves: self.solves,
             tolerance: self.tolerance,
             latest,
             outer: &self.outer,
@@ -146,7 +147,7 @@ impl<'m, 'a> Monitor<'m, 'a> {
             matrix,
             rhs,
             sigma,
-            solve: self.place.0,
+            solve: self.solve,
             outer: self.outer.len() + 1,
             step,
         };

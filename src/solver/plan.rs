@@ -14,6 +14,8 @@ const MOST_THREADS: usize = 1024;
 pub struct Plan {
     pub method: Method,
     pub linear_solver: Option<LinearSolver>,
+    /// Whether the caller's code sees the Newton systems, whose unknowns then keep the image's order.
+    pub shows_systems: bool,
     pub warm_start: WarmStart,
     pub symmetric: bool,
     /// The δ of the paper's inner stop, where that is in use.
@@ -140,6 +142,7 @@ impl Plan {
         Self {
             method: settings.method.unwrap_or(implied),
             linear_solver: settings.linear_solver.clone(),
+            shows_systems: watched || settings.linear_solver.iter().any(LinearSolver::is_callers),
             warm_start: settings.warm_start.unwrap_or(if paper {
                 WarmStart::Sweeps(0)
             } else {

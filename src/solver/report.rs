@@ -75,13 +75,15 @@ pub struct Report {
     pub preconditioner: Option<String>,
     /// The size of the largest factor.
     pub factor_bytes: Option<u64>,
-    /// First-order sweeps.
+    /// Sweeps: iterations of the first-order primal-dual method.
+    #[doc(alias = "primal-dual iterations")]
     pub sweeps: usize,
     /// Newton steps, over all σ.
     pub newton_steps: usize,
     /// The steps of the augmented Lagrangian method.
     pub outer: Vec<OuterStep>,
     /// Each change of course: more fill, more shift, a smaller σ, another solver to fit in memory.
+    #[doc(alias = "fallbacks")]
     pub remedies: Vec<String>,
     /// The residual over time.
     pub history: Vec<Checkpoint>,

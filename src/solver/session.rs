@@ -1,7 +1,7 @@
 //! From a problem to its solution: one solve for each independent model.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+
 use std::time::Instant;
 
 use ndarray::{ArrayView, Dimension};
@@ -143,6 +143,7 @@ impl<'a, D: Dimension> Session<'a, D> {
             let default = observation.task.default_tolerance(&model);
             Strategy::new(
                 model,
+                observation,
                 plan,
                 self.settings.tolerance.unwrap_or(default),
                 others,
@@ -161,13 +162,13 @@ impl<'a, D: Dimension> Session<'a, D> {
 
         let (count, mut states, mut reports) = (strategies.len(), Vec::new(), Vec::new());
         for (index, strategy) in strategies.into_iter().enumerate() {
-            let (layout, unit) = (strategy.model.layout, strategy.model.unit);
-            let mut monitor = Monitor::new(&mut self.hooks, (index, count), strategy.tolerance);
+            let (layout, unit) = (strategy.layout, strategy.model.unit);
+            let mut monitor = Monitor::new(&mut self.hooks, index, count, strategy.tolerance);
             let channels = index * layout.channels..(index + 1) * layout.channels;
             let start = (self.start).map(|state| state.of_channels(channels, unit.recip()));
             let (variables, report) = strategy.solve(observation, start, &mut monitor)?;
             states.push(State::new(
-                Arc::new(variables),
+                variables,
                 layout,
                 observation.has_channel_axis,
                 unit,

@@ -25,6 +25,7 @@ pub enum WarmStart {
     /// As many as are cheaper than the Newton steps that they save.
     Auto,
     /// This many, or fewer if they reach the tolerance. 0 is the paper's cold start.
+    #[doc(alias = "primal-dual iterations")]
     Sweeps(usize),
 }
 
@@ -141,6 +142,7 @@ setters! {
     /// The default is an over-relaxed form with tuned steps.
     gamma: f64,
     /// The most sweeps in one solve. The default is five million.
+    #[doc(alias = "max_iterations")]
     max_sweeps: usize,
     /// The most Newton steps in one solve. The default is 1000.
     max_newton_steps: usize,

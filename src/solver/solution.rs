@@ -6,7 +6,7 @@ use ndarray::{Array, ArrayView, Dimension};
 
 use super::{Report, Status};
 use crate::State;
-use crate::model::{Domain, Variable};
+use crate::model::{Frame, Variable};
 
 /// The restored image, with the proof of its accuracy. Check [`converged`](Self::converged):
 /// a solve that stops short returns its best iterate too.
@@ -15,14 +15,14 @@ use crate::model::{Domain, Variable};
 pub struct Solution<D: Dimension> {
     /// Read from the state when it is first asked for, by when the problem may be gone.
     image: OnceLock<Array<f64, D>>,
-    /// The part of u that is the image, and its first pixel.
-    frame: (Domain, [usize; 3]),
+
+    frame: Frame,
     state: State,
     reports: Vec<Report>,
 }
 
 impl<D: Dimension> Solution<D> {
-    pub(super) fn new(state: State, frame: (Domain, [usize; 3]), reports: Vec<Report>) -> Self {
+    pub(super) fn new(state: State, frame: Frame, reports: Vec<Report>) -> Self {
         Self {
             image: OnceLock::new(),
             frame,
@@ -32,7 +32,9 @@ impl<D: Dimension> Solution<D> {
     }
 
     fn read_image(&self) -> Array<f64, D> {
-        let image = self.state.crop(Variable::U, &self.frame.0, self.frame.1);
+        let image = self
+            .state
+            .crop(Variable::U, &self.frame.domain, self.frame.corner);
         (image.into_dimensionality()).expect("the image has the data's axes")
     }
 

@@ -1,20 +1,26 @@
 //! One solve: the start, the sweeps, Newton's method if it is to finish, and the verdict.
 
 use std::mem::take;
+use std::sync::Arc;
 
 use super::candidate::Candidate;
 use super::choice::SolverChoice;
 use super::handover::Handover;
 use super::memory::Outline;
 use super::monitor::Monitor;
+use super::path::Path;
 use super::plan::Plan;
-use super::sweeps::{Path, Sweeps};
+use super::sweeps::Sweeps;
 use super::{Method, Report, Status, WarmStart, alm};
-use crate::model::{Admissible, Certifier, Model, Observation, Stored, Variable, Variables};
+use crate::model::{Certifier, Layout, Model, Observation, PlaneSet, Variable, Variables};
 use crate::{Result, State, memory};
 
 pub struct Strategy<'a> {
     pub model: Model,
+    /// The axis that has changed places with x in `model`.
+    swapped: Option<usize>,
+    /// The layout of the start and of the result.
+    pub layout: Layout,
     path: Path,
     plan: &'a Plan,
     pub tolerance: f64,
@@ -24,9 +30,24 @@ pub struct Strategy<'a> {
 
 impl<'a> Strategy<'a> {
     /// Refuses a solve that would not fit beside the results of as many `others`.
-    pub fn new(model: Model, plan: &'a Plan, tolerance: f64, others: usize) -> Result<Self> {
+    pub fn new(
+        model: Model,
+        observation: &Observation,
+        plan: &'a Plan,
+        tolerance: f64,
+        others: usize,
+    ) -> Result<Self> {
+        let layout = model.layout;
+        let axis = layout.domain.faster_axis().filter(|_| !plan.shows_systems);
+        let (model, swapped) = match axis.and_then(|axis| model.swapped(observation, axis)) {
+            Some(swapped) => (swapped, axis),
+            None => (model, None),
+        };
         let path = Path::of(&model, plan.gamma(&model).is_some());
-        let outline = Outline::of(&model, path, tolerance);
+        let outline = Outline {
+            is_swapped: swapped.is_some(),
+            ..Outline::of(&model, path, tolerance)
+        };
         let held = others as f64 * outline.kept_bytes();
         let advice = if model.channels.len() > 1 {
             "use separate channels, or restore crops of the image"
@@ -41,6 +62,8 @@ impl<'a> Strategy<'a> {
         };
         Ok(Self {
             model,
+            swapped,
+            layout,
             path,
             plan,
             tolerance,
@@ -54,10 +77,10 @@ impl<'a> Strategy<'a> {
         observation: &Observation,
         start: Option<State>,
         monitor: &mut Monitor<'_, '_>,
-    ) -> Result<(Admissible<Box<dyn Variables>>, Report)> {
+    ) -> Result<(Arc<dyn Variables>, Report)> {
         let (model, plan) = (&self.model, self.plan);
-        let (certifier, place) = (&mut Certifier::new(model), (model, self.path));
-        let handover = Handover::new(place, plan, self.choice.as_ref(), self.tolerance);
+        let (certifier, path) = (&mut Certifier::new(model), self.path);
+        let handover = Handover::new(model, path, plan, self.choice.as_ref(), self.tolerance);
         let resumed = start.is_some();
         let cold = !resumed && self.choice.is_some() && plan.warm_start == WarmStart::Sweeps(0);
         let mut best = Candidate::new(self.first_variables(start, cold)?, certifier)?;
@@ -68,8 +91,8 @@ impl<'a> Strategy<'a> {
             .or(best.meets(self.tolerance).then_some(Status::Converged));
         if end.is_none() {
             let residual = resumed.then_some(best.residuals.total);
-            (best, end) =
-                Sweeps::new(place, plan, &handover, residual).run(best, certifier, monitor)?;
+            (best, end) = Sweeps::new(model, path, plan, &handover, residual)
+                .run(best, certifier, monitor)?;
         }
         let choice = self.choice.as_ref().filter(|_| end.is_none());
         if let Some(choice) = choice {
@@ -82,7 +105,8 @@ impl<'a> Strategy<'a> {
             (best, end) = (improved, Some(status));
         } else if resumed && monitor.sweeps == 0 {
             // A chain of resumed solves must not become a chain of views.
-            best = best.map(|start| Box::new(Stored::copy(&start, &model.layout, &Variable::ALL)));
+            best =
+                best.map(|start| Box::new(PlaneSet::copy(&start, &model.layout, &Variable::ALL)));
         }
 
         let converged = best.meets(self.tolerance).then_some(Status::Converged);
@@ -114,14 +138,20 @@ impl<'a> Strategy<'a> {
             remedies: take(&mut monitor.remedies),
             history: take(&mut monitor.history),
         };
-        Ok((best.variables, report))
+        Ok(match self.swapped {
+            Some(axis) => (Arc::new(model.layout.swap(&best.variables, axis)), report),
+            None => (Arc::new(best.variables), report),
+        })
     }
 
     fn first_variables(&self, start: Option<State>, cold: bool) -> Result<Box<dyn Variables>> {
         let model = &self.model;
         Ok(match start {
-            _ if model.data_norm() == 0.0 => Box::new(Stored::default()),
-            Some(start) => Box::new(start),
+            _ if model.data_norm() == 0.0 => Box::new(PlaneSet::default()),
+            Some(start) => match self.swapped {
+                Some(axis) => Box::new(self.layout.swap(&start, axis)),
+                None => Box::new(start),
+            },
             // Where a constant explains the data, the first guess is the minimiser.
             None if cold && model.data_spread() > 0.0 => Box::new(model.cold_start()?),
             None => Box::new(model.first_guess()?),

@@ -6,6 +6,7 @@ mod behaviour;
 mod linear_solvers;
 mod metrics;
 mod models;
+mod narrow;
 mod oracle;
 mod own_operator;
 mod random_problems;

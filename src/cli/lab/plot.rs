@@ -9,13 +9,13 @@ use super::table::sigma_text;
 use crate::cli::chart::{self, Axis, Panel, Series};
 
 /// The rows of one system, in the order of the solvers; never empty.
-type Rows = Vec<Row>;
+type SystemRows = Vec<Row>;
 
-pub fn write(path: &Path, results: &[Rows]) -> crate::Result<()> {
+pub fn write(path: &Path, results: &[SystemRows]) -> crate::Result<()> {
     let (mut newton, others): (Vec<_>, Vec<_>) =
         results.iter().partition(|rows| rows[0].sigma.is_some());
     newton.sort_by(|a, b| sigma(a).total_cmp(&sigma(b)));
-    let groups: Vec<&[&Rows]> = newton.chunk_by(|a, b| sigma(a) == sigma(b)).collect();
+    let groups: Vec<&[&SystemRows]> = newton.chunk_by(|a, b| sigma(a) == sigma(b)).collect();
 
     let mut panels = Vec::new();
     if !groups.is_empty() {
@@ -37,13 +37,18 @@ fn sigma(rows: &[Row]) -> f64 {
     rows[0].sigma.unwrap_or_default()
 }
 
-fn against_sigma(title: &str, unit: &str, groups: &[&[&Rows]], cost: fn(&Row) -> f64) -> Panel {
+fn against_sigma(
+    title: &str,
+    unit: &str,
+    groups: &[&[&SystemRows]],
+    cost: fn(&Row) -> f64,
+) -> Panel {
     // A failure counts as an infinite cost, so that failing on the hard systems flatters no solver.
     let cost = |row: &Row| match row.status {
         LinearStatus::Converged => cost(row),
         _ => f64::INFINITY,
     };
-    let median = |solver: usize, group: &[&Rows]| {
+    let median = |solver: usize, group: &[&SystemRows]| {
         let mut costs: Vec<f64> = group
             .iter()
             .filter_map(|rows| rows.get(solver))

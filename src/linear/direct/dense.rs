@@ -6,7 +6,7 @@
 
 use faer::{Accum, MatMut, MatRef};
 
-use super::layout::Layout;
+use super::layout::FrontLayout;
 use super::product::Product;
 use super::real::Real;
 use super::tree::Segment;
@@ -21,9 +21,11 @@ const WIDE: usize = 64;
 /// Adds to `target`, whose first row and column are row `origin` of the front, those columns of a
 /// child's update that fall in it.
 pub fn extend_add<T: Real>(
-    (target, layout): (&mut [T], Layout),
+    target: &mut [T],
+    layout: FrontLayout,
     origin: usize,
-    (update, child): (&[T], Layout),
+    update: &[T],
+    child: FrontLayout,
     segments: &[Segment],
 ) {
     vectorized(
@@ -54,7 +56,7 @@ pub fn extend_add<T: Real>(
 /// Factors columns `first..end` of the panel in place.
 pub fn factor_panel<T: Real>(
     panel: &mut [T],
-    layout: Layout,
+    layout: FrontLayout,
     first: usize,
     end: usize,
     limits: Limits<'_>,
@@ -110,7 +112,12 @@ fn subtract_products<T: Real>(
 }
 
 #[inline(always)]
-fn factor_narrow<T: Real>(panel: &mut [T], layout: Layout, first: usize, end: usize) -> Option<()> {
+fn factor_narrow<T: Real>(
+    panel: &mut [T],
+    layout: FrontLayout,
+    first: usize,
+    end: usize,
+) -> Option<()> {
     for column in first..end {
         let length = layout.rows - column;
         for side in 0..layout.sides {
@@ -147,8 +154,10 @@ fn factor_narrow<T: Real>(panel: &mut [T], layout: Layout, first: usize, end: us
 
 /// Overwrites each side of `update` with `−L₂₁ R₂₁ᵀ` from the factored panel.
 pub fn schur_update<T: Real>(
-    (update, layout): (&mut [T], Layout),
-    (panel, source): (&[T], Layout),
+    update: &mut [T],
+    layout: FrontLayout,
+    panel: &[T],
+    source: FrontLayout,
     limits: Limits<'_>,
 ) -> Attempt {
     let pivots = source.columns;

@@ -24,9 +24,9 @@ const EVEN_SHARE: f64 = 0.485;
 const AXES: usize = 4;
 
 /// The unknowns eliminated at one node of the tree, after those of its children.
-pub struct Region {
+pub struct Separator {
     pub pivots: Vec<u32>,
-    pub children: Vec<Region>,
+    pub children: Vec<Separator>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -74,11 +74,11 @@ pub fn suits(matrix: &Matrix) -> bool {
     separator * separator <= 4 * thickness * matrix.entry_count()
 }
 
-pub fn dissect(matrix: &Matrix, limits: Limits<'_>) -> Attempt<Region> {
+pub fn dissect(matrix: &Matrix, limits: Limits<'_>) -> Attempt<Separator> {
     split(locate(matrix), rayon::current_num_threads(), limits)
 }
 
-fn split(unknowns: Vec<Unknown>, threads: usize, limits: Limits<'_>) -> Attempt<Region> {
+fn split(unknowns: Vec<Unknown>, threads: usize, limits: Limits<'_>) -> Attempt<Separator> {
     limits.spend(SPLIT_WORK * unknowns.len())?;
     let cut = if unknowns.len() > LEAF_SIZE {
         let shared = threads > 1 && unknowns.len() > PARALLEL_SIZE;
@@ -90,7 +90,7 @@ fn split(unknowns: Vec<Unknown>, threads: usize, limits: Limits<'_>) -> Attempt<
         None
     };
     let Some((axis, cut)) = cut else {
-        return Ok(Region {
+        return Ok(Separator {
             pivots: unknowns.iter().map(|unknown| unknown.index).collect(),
             children: Vec::new(),
         });
@@ -113,7 +113,7 @@ fn split(unknowns: Vec<Unknown>, threads: usize, limits: Limits<'_>) -> Attempt<
     } else {
         (split(before, 1, limits), split(beyond, 1, limits))
     };
-    Ok(Region {
+    Ok(Separator {
         pivots,
         children: vec![children.0?, children.1?],
     })

@@ -4,7 +4,7 @@ use faer::{MatMut, MatRef};
 
 /// The layout of the sides of a column-major block, stored one after the other.
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct FrontLayout {
     pub rows: usize,
     pub columns: usize,
     pub sides: usize,
@@ -12,7 +12,7 @@ pub struct Layout {
     leading: usize,
 }
 
-impl Layout {
+impl FrontLayout {
     pub fn new<T>(rows: usize, columns: usize, sides: usize) -> Self {
         // An odd number of cache lines, so that columns start aligned and spread over cache sets.
         let line = 64 / size_of::<T>();

@@ -43,11 +43,11 @@ pub struct Direct {
     factorizer: Factorizer,
     /// What to do if the factors would not fit.
     advice: &'static str,
-    factors: Option<Factors>,
+    factors: Option<CompleteFactors>,
     note: Option<&'static str>,
 }
 
-enum Factors {
+enum CompleteFactors {
     Double(Multifrontal<f64>),
     Single(Multifrontal<f32>),
     Cholesky(SparseCholesky),
@@ -64,19 +64,23 @@ impl Direct {
         }
     }
 
-    fn allocate(&self, matrix: &Matrix, limits: Limits<'_>) -> Attempt<Factors> {
+    fn allocate(&self, matrix: &Matrix, limits: Limits<'_>) -> Attempt<CompleteFactors> {
         let (advice, on_grid) = (self.advice, matrix.grid().is_some());
         Ok(match self.factorizer {
-            Factorizer::Compact => Factors::Single(Multifrontal::new(matrix, limits, advice)?),
-            Factorizer::Auto if on_grid && dissection::suits(matrix) => {
-                Factors::Double(Multifrontal::new(matrix, limits, advice)?)
+            Factorizer::Compact => {
+                CompleteFactors::Single(Multifrontal::new(matrix, limits, advice)?)
             }
-            _ if !matrix.is_symmetric() => Factors::Lu(SparseLu::new(matrix, limits, advice)?),
+            Factorizer::Auto if on_grid && dissection::suits(matrix) => {
+                CompleteFactors::Double(Multifrontal::new(matrix, limits, advice)?)
+            }
+            _ if !matrix.is_symmetric() => {
+                CompleteFactors::Lu(SparseLu::new(matrix, limits, advice)?)
+            }
             factorizer => {
                 let dissected = on_grid && factorizer == Factorizer::Faer;
                 let tree = dissected.then(|| Tree::new(matrix, limits)).transpose()?;
                 let order = tree.map(|tree| tree.order);
-                Factors::Cholesky(SparseCholesky::new(matrix, order, limits, advice)?)
+                CompleteFactors::Cholesky(SparseCholesky::new(matrix, order, limits, advice)?)
             }
         })
     }
@@ -92,36 +96,40 @@ impl Inverse for Direct {
 
     fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         let end = match self.factors.as_mut().ok_or(Halt::Pivot)? {
-            Factors::Single(factors) => return factors.factor(matrix, limits),
-            Factors::Lu(factors) => return factors.factor(matrix, limits),
-            Factors::Double(factors) => factors.factor(matrix, limits),
-            Factors::Cholesky(factors) => factors.factor(matrix, limits),
+            CompleteFactors::Single(factors) => return factors.factor(matrix, limits),
+            CompleteFactors::Lu(factors) => return factors.factor(matrix, limits),
+            CompleteFactors::Double(factors) => factors.factor(matrix, limits),
+            CompleteFactors::Cholesky(factors) => factors.factor(matrix, limits),
         };
         if !matches!(end, Err(Halt::Error(Error::Factorization(_)))) {
             return end;
         }
         self.note = Some("the matrix is not positive definite: factored by LU with row exchanges");
         self.factors = None;
-        self.factors = Some(Factors::Lu(SparseLu::new(matrix, limits, self.advice)?));
+        self.factors = Some(CompleteFactors::Lu(SparseLu::new(
+            matrix,
+            limits,
+            self.advice,
+        )?));
         self.factor(matrix, limits)
     }
 
     fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
         match &mut self.factors {
-            Some(Factors::Double(factors)) => factors.solve(residual, out),
-            Some(Factors::Single(factors)) => factors.solve(residual, out),
-            Some(Factors::Cholesky(factors)) => factors.solve(residual, out),
-            Some(Factors::Lu(factors)) => factors.solve(residual, out),
+            Some(CompleteFactors::Double(factors)) => factors.solve(residual, out),
+            Some(CompleteFactors::Single(factors)) => factors.solve(residual, out),
+            Some(CompleteFactors::Cholesky(factors)) => factors.solve(residual, out),
+            Some(CompleteFactors::Lu(factors)) => factors.solve(residual, out),
             None => {}
         }
     }
 
     fn statistics(&self) -> Statistics {
         let statistics = match &self.factors {
-            Some(Factors::Double(factors)) => factors.statistics(),
-            Some(Factors::Single(factors)) => factors.statistics(),
-            Some(Factors::Cholesky(factors)) => factors.statistics(),
-            Some(Factors::Lu(factors)) => factors.statistics(),
+            Some(CompleteFactors::Double(factors)) => factors.statistics(),
+            Some(CompleteFactors::Single(factors)) => factors.statistics(),
+            Some(CompleteFactors::Cholesky(factors)) => factors.statistics(),
+            Some(CompleteFactors::Lu(factors)) => factors.statistics(),
             None => Statistics::default(),
         };
         Statistics {

@@ -1,7 +1,7 @@
 //! The numeric multifrontal factorization (I. S. Duff and J. K. Reid, 1983) and its solves.
 
 use super::dense;
-use super::layout::Layout;
+use super::layout::FrontLayout;
 use super::real::Real;
 use super::sources::Sources;
 use super::trapezoid::Trapezoid;
@@ -29,8 +29,8 @@ struct Node<T: Real> {
     /// The unknowns eliminated here.
     unknowns: Vec<u32>,
     /// The front's first columns, and the rest of it, which goes to the parent.
-    panel: Layout,
-    update: Layout,
+    panel: FrontLayout,
+    update: FrontLayout,
     /// Where the update's rows lie in the parent's front.
     segments: Vec<Segment>,
     sources: Sources,
@@ -44,12 +44,12 @@ struct Node<T: Real> {
 
 /// An end of the scratch.
 #[derive(Clone, Copy)]
-enum End {
+enum StackEnd {
     Low,
     High,
 }
 
-impl End {
+impl StackEnd {
     fn opposite(self) -> Self {
         match self {
             Self::Low => Self::High,
@@ -100,8 +100,10 @@ impl<T: Real> Multifrontal<T> {
     pub fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
         let aligned = self.scratch.as_ptr().align_offset(64).min(64);
         let scratch = &mut self.scratch[aligned..][..self.root.scratch];
-        self.shift
-            .mend(|shift| self.root.factor(matrix, shift, scratch, End::Low, limits))
+        self.shift.mend(|shift| {
+            self.root
+                .factor(matrix, shift, scratch, StackEnd::Low, limits)
+        })
     }
 
     pub fn solve(&mut self, residual: &[f64], out: &mut [f64]) {
@@ -137,8 +139,8 @@ impl<T: Real> Node<T> {
 
         let sides = if matrix.is_symmetric() { 1 } else { 2 };
         let (pivots, boundary) = (front.pivots.len(), front.boundary.len());
-        let panel = Layout::new::<T>(pivots + boundary, pivots, sides);
-        let update = Layout::new::<T>(boundary, boundary, sides);
+        let panel = FrontLayout::new::<T>(pivots + boundary, pivots, sides);
+        let update = FrontLayout::new::<T>(boundary, boundary, sides);
         let assembly = children
             .iter()
             .map(|child| child.update.len())
@@ -180,7 +182,7 @@ impl<T: Real> Node<T> {
         matrix: &Matrix,
         shift: f64,
         scratch: &mut [T],
-        end: End,
+        end: StackEnd,
         limits: Limits<'_>,
     ) -> Attempt {
         let ends = match &mut self.children[..] {
@@ -188,11 +190,11 @@ impl<T: Real> Node<T> {
                 let shared = end.split(scratch, self.update.len()).1;
                 let (low, high) = shared.split_at_mut(left.scratch);
                 let (left, right) = parallel::join(
-                    || left.factor(matrix, shift, low, End::Low, limits),
-                    || right.factor(matrix, shift, high, End::High, limits),
+                    || left.factor(matrix, shift, low, StackEnd::Low, limits),
+                    || right.factor(matrix, shift, high, StackEnd::High, limits),
                 );
                 left.and(right)?;
-                [End::Low, End::High]
+                [StackEnd::Low, StackEnd::High]
             }
             [left, right] => {
                 let end = end.opposite();
@@ -215,9 +217,11 @@ impl<T: Real> Node<T> {
         let add_children = |target: &mut [T], layout, origin| {
             for (child, update) in self.children.iter().zip([&*left_update, &*right_update]) {
                 dense::extend_add(
-                    (target, layout),
+                    target,
+                    layout,
                     origin,
-                    (update, child.update),
+                    update,
+                    child.update,
                     &child.segments,
                 );
             }
@@ -230,7 +234,7 @@ impl<T: Real> Node<T> {
         (0..pivots).for_each(|k| panel[layout.index(0, k, k)] *= T::round(1.0 + shift));
         add_children(panel, layout, 0);
         dense::factor_panel(panel, layout, 0, pivots, limits)?;
-        dense::schur_update((update, self.update), (panel, layout), limits)?;
+        dense::schur_update(update, self.update, panel, layout, limits)?;
         add_children(update, self.update, pivots);
         for (side, factor) in self.factors.iter_mut().enumerate() {
             factor.store(|k| &panel[layout.index(side, k, k)..layout.index(side, layout.rows, k)]);

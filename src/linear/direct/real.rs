@@ -2,11 +2,16 @@
 
 use std::ops::{AddAssign, MulAssign, SubAssign};
 
-use crate::linear::block::Stored;
+use crate::linear::block::StoredFloat;
 
 /// A type that fronts are computed in, with the type that their factors are kept in.
 pub trait Real:
-    Stored + faer::traits::RealField + std::ops::Mul<Output = Self> + AddAssign + SubAssign + MulAssign
+    StoredFloat
+    + faer::traits::RealField
+    + std::ops::Mul<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
 {
     type Packed: Copy + Default + Into<f64> + Send + Sync;
     const EPSILON: f64;

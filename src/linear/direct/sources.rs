@@ -1,6 +1,6 @@
 //! Where a front finds its entries of the matrix.
 
-use super::layout::Layout;
+use super::layout::FrontLayout;
 use super::real::Real;
 use super::tree::{Front, Tree};
 use crate::linear::Matrix;
@@ -52,7 +52,13 @@ impl Sources {
     }
 
     /// Copies the entries of these pivots into a panel of zeros.
-    pub fn load<T: Real>(&self, matrix: &Matrix, pivots: &[u32], panel: &mut [T], layout: Layout) {
+    pub fn load<T: Real>(
+        &self,
+        matrix: &Matrix,
+        pivots: &[u32],
+        panel: &mut [T],
+        layout: FrontLayout,
+    ) {
         let (mut rows, mut mirrors) = (self.rows.iter(), self.mirrors.iter());
         for (column, &unknown) in pivots.iter().enumerate() {
             let values = sparse::row(matrix.csr(), unknown as usize).1;

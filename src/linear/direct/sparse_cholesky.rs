@@ -20,13 +20,13 @@ pub struct SparseCholesky {
     /// For each entry of the permuted lower triangle, its index among the matrix's values.
     sources: Vec<usize>,
     /// `None` once an interrupted factorization has taken it along.
-    numeric: Option<Numeric>,
+    numeric: Option<CholeskyWorkspace>,
     permuted: Vec<f64>,
     shift: Shift,
 }
 
 /// All that a factorization touches.
-struct Numeric {
+struct CholeskyWorkspace {
     pattern: SymbolicSparseColMat<usize>,
     values: Vec<f64>,
     symbolic: SymbolicCholesky<usize>,
@@ -34,7 +34,7 @@ struct Numeric {
     scratch: MemBuffer,
 }
 
-impl Numeric {
+impl CholeskyWorkspace {
     fn factor(&mut self) -> Attempt {
         let factored = self.symbolic.factorize_numeric_llt(
             &mut self.factor,
@@ -101,7 +101,7 @@ impl SparseCholesky {
         let numbers = symbolic.len_val() as f64 + 3.0 * sources.len() as f64;
         limits.require(8.0 * numbers + scratch.size_bytes() as f64, advice)?;
         Ok(Self {
-            numeric: Some(Numeric {
+            numeric: Some(CholeskyWorkspace {
                 pattern,
                 values: vec![0.0; sources.len()],
                 factor: vec![0.0; symbolic.len_val()],

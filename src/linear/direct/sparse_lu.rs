@@ -16,13 +16,13 @@ use crate::{Error, Result};
 
 pub struct SparseLu {
     /// `None` once an interrupted factorization has taken it along.
-    numeric: Option<Numeric>,
+    numeric: Option<LuWorkspace>,
     /// A bound on the entries of L and U: faer does not tell their number.
     entries: usize,
 }
 
 /// All that a factorization touches.
-struct Numeric {
+struct LuWorkspace {
     pattern: SymbolicSparseColMat<usize>,
     symbolic: SymbolicLu<usize>,
     factors: NumericLu<usize, f64>,
@@ -35,7 +35,7 @@ fn failure(error: impl std::fmt::Debug) -> Error {
     ))
 }
 
-impl Numeric {
+impl LuWorkspace {
     fn new(pattern: SymbolicSparseColMat<usize>) -> Result<Self> {
         let symbolic =
             factorize_symbolic_lu(pattern.as_ref(), Default::default()).map_err(failure)?;
@@ -91,7 +91,7 @@ impl SparseLu {
         let rows = csr.indices().iter().map(|&index| index as usize).collect();
         let pattern = SymbolicSparseColMat::new_checked(size, size, starts, None, rows);
         let work = ANALYSIS_WORK * matrix.entry_count() as f64;
-        let numeric = limits.wait_for(work, || Numeric::new(pattern))??;
+        let numeric = limits.wait_for(work, || LuWorkspace::new(pattern))??;
         let entries = numeric.most_entries();
         // The copy of the matrix has a row and a value for each entry.
         limits.require(8.0 * (entries + 2 * matrix.entry_count()) as f64, advice)?;

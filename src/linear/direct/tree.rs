@@ -1,6 +1,6 @@
 //! The symbolic analysis of a multifrontal factorization: which rows each front holds.
 
-use super::dissection::{self, Region};
+use super::dissection::{self, Separator};
 use crate::linear::limits::{Attempt, Limits};
 use crate::linear::{Matrix, graph};
 use crate::{parallel, sparse};
@@ -45,7 +45,7 @@ impl Tree {
 }
 
 /// Gives out the positions, children first.
-fn number(region: Region, order: &mut Vec<u32>) -> Front {
+fn number(region: Separator, order: &mut Vec<u32>) -> Front {
     let children = region
         .children
         .into_iter()

@@ -1,6 +1,6 @@
 //! BiCGSTAB with right preconditioning (H. A. van der Vorst, 1992).
 
-use super::iteration::{Cycle, Iteration, Run, quotient, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, KrylovRun, quotient, subtract_and_measure};
 use crate::parallel::{self, GRAIN, add_scaled, dot};
 
 pub struct BiCgStab {
@@ -25,7 +25,7 @@ impl BiCgStab {
 }
 
 impl Iteration for BiCgStab {
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], r: &mut [f64]) -> Cycle {
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], r: &mut [f64]) -> Cycle {
         let Self {
             shadow,
             p,

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::iteration::{Cycle, Iteration, Run, quotient, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, KrylovRun, quotient, subtract_and_measure};
 use super::outcome::LinearStatus;
 use crate::parallel::{add_scaled, combine, dot};
 
@@ -23,7 +23,7 @@ impl Cg {
     /// One cycle, which shows each iteration's step length α and preceding β to `record`.
     pub fn iterate(
         &mut self,
-        run: &mut Run<'_>,
+        run: &mut KrylovRun<'_>,
         x: &mut [f64],
         r: &mut [f64],
         mut record: impl FnMut(f64, f64),
@@ -52,7 +52,7 @@ impl Cg {
 }
 
 impl Iteration for Cg {
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         self.iterate(run, x, residual, |_, _| ())
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::cg::Cg;
-use super::iteration::{Observer, Run};
+use super::iteration::{KrylovRun, Observer};
 use super::outcome::LinearStatus;
 use crate::linear::Matrix;
 use crate::linear::inverse::Inverse;
@@ -33,7 +33,7 @@ pub fn condition_number(
         return None;
     }
     let mut residual: Vec<f64> = standard_normal(1).take(matrix.size()).collect();
-    let mut run = Run {
+    let mut run = KrylovRun {
         matrix,
         preconditioner,
         observer,

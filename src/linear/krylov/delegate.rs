@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::iteration::{Cycle, Iteration, Run};
+use super::iteration::{Cycle, Iteration, KrylovRun};
 use crate::linear::Matrix;
 use crate::parallel::{add_scaled, norm};
 
@@ -24,7 +24,7 @@ impl Delegate {
 }
 
 impl Iteration for Delegate {
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         let tolerance = run.tolerance * run.rhs_norm / norm(residual);
         self.correction.fill(0.0);
         (self.solve)(run.matrix, residual, tolerance, &mut self.correction);

@@ -1,6 +1,6 @@
 //! The loop that holds every method to the true residual.
 
-use super::iteration::{Iteration, Run};
+use super::iteration::{Iteration, KrylovRun};
 use super::outcome::{LinearStatus, Outcome};
 use crate::parallel::{combine, norm};
 
@@ -24,7 +24,7 @@ impl Driver {
     }
 
     /// Solves from a zero start. `x` ends as the best of the points at which a cycle ended.
-    pub fn solve(&mut self, run: &mut Run<'_>, rhs: &[f64], x: &mut [f64]) -> Outcome {
+    pub fn solve(&mut self, run: &mut KrylovRun<'_>, rhs: &[f64], x: &mut [f64]) -> Outcome {
         x.fill(0.0);
         self.trial.fill(0.0);
         self.residual.copy_from_slice(rhs);

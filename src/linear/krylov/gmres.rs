@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::iteration::{Cycle, Iteration, Run, subtract_and_measure};
+use super::iteration::{Cycle, Iteration, KrylovRun, subtract_and_measure};
 use super::outcome::LinearStatus;
 use crate::parallel::{self, GRAIN, add_scaled, combine, dot, norm};
 
@@ -61,7 +61,7 @@ impl Gmres {
 }
 
 impl Iteration for Gmres {
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], w: &mut [f64]) -> Cycle {
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], w: &mut [f64]) -> Cycle {
         let mut length = norm(w);
         self.projected[0] = length;
         let (mut used, mut end) = (0, ControlFlow::Continue(()));

@@ -11,7 +11,7 @@ use crate::parallel::{self, GRAIN, dot};
 pub type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
 
 /// What a method works with, and its count of iterations.
-pub struct Run<'a> {
+pub struct KrylovRun<'a> {
     pub matrix: &'a Matrix,
     pub preconditioner: &'a mut dyn Inverse,
     pub observer: Observer<'a>,
@@ -24,7 +24,7 @@ pub struct Run<'a> {
 /// `Break` ends a cycle, with the status to report if the true residual allows no further one.
 pub type Cycle = ControlFlow<LinearStatus>;
 
-impl Run<'_> {
+impl KrylovRun<'_> {
     pub fn is_small(&self, residual_norm: f64) -> bool {
         residual_norm <= self.tolerance * self.rhs_norm
     }
@@ -68,7 +68,7 @@ pub fn subtract_and_measure(target: &mut [f64], factor: f64, source: &[f64]) -> 
 /// An iterative method that owns its work vectors.
 pub trait Iteration: Send {
     /// Improves `x` from its true `residual`, which it may overwrite, until it needs a restart.
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle;
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle;
 
     /// False if a cycle is one iteration with no residual of its own, which the driver then counts.
     fn counts_iterations(&self) -> bool {

@@ -19,6 +19,6 @@ pub use condition::{Condition, condition_number};
 pub use delegate::{Delegate, SolveFunction};
 pub use driver::Driver;
 pub use gmres::Gmres;
-pub use iteration::{Iteration, Observer, Run};
+pub use iteration::{Iteration, KrylovRun, Observer};
 pub use outcome::{LinearStatus, Outcome};
 pub use refinement::Refinement;

@@ -1,6 +1,6 @@
 //! Iterative refinement, `x += M⁻¹ r`: how a direct solve gets its residual checked.
 
-use super::iteration::{Cycle, Iteration, Run};
+use super::iteration::{Cycle, Iteration, KrylovRun};
 use crate::parallel::add_scaled;
 
 pub struct Refinement {
@@ -16,7 +16,7 @@ impl Refinement {
 }
 
 impl Iteration for Refinement {
-    fn cycle(&mut self, run: &mut Run<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
+    fn cycle(&mut self, run: &mut KrylovRun<'_>, x: &mut [f64], residual: &mut [f64]) -> Cycle {
         run.preconditioner.apply(residual, &mut self.correction);
         add_scaled(x, 1.0, &self.correction);
         Cycle::Continue(())

@@ -4,9 +4,9 @@ use crate::linear::inverse::Inverse;
 use crate::linear::limits::{Attempt, Limits};
 use crate::linear::{Matrix, Preconditioner, Statistics};
 
-pub struct Custom(pub Box<dyn Preconditioner>);
+pub struct UserPreconditioner(pub Box<dyn Preconditioner>);
 
-impl Inverse for Custom {
+impl Inverse for UserPreconditioner {
     fn analyse(&mut self, matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         Ok(self.0.set_up(matrix)?)
     }

@@ -4,9 +4,9 @@ use crate::linear::inverse::Inverse;
 use crate::linear::limits::{Attempt, Limits};
 use crate::linear::{Matrix, Statistics};
 
-pub struct Identity;
+pub struct Unpreconditioned;
 
-impl Inverse for Identity {
+impl Inverse for Unpreconditioned {
     fn factor(&mut self, _matrix: &Matrix, _limits: Limits<'_>) -> Attempt {
         Ok(())
     }

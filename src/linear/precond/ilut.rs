@@ -41,11 +41,11 @@ impl Default for IlutOptions {
 
 pub struct Ilut {
     shift: Shift,
-    elimination: Elimination,
+    elimination: ThresholdElimination,
 }
 
 #[derive(Default)]
-struct Elimination {
+struct ThresholdElimination {
     options: IlutOptions,
     factors: Factors<f64, 1>,
     /// √|Sᵢᵢ| at each position.
@@ -96,15 +96,15 @@ impl Ilut {
     pub fn new(options: IlutOptions) -> Self {
         Self {
             shift: Shift::incomplete(options.shift),
-            elimination: Elimination {
+            elimination: ThresholdElimination {
                 options,
-                ..Elimination::default()
+                ..ThresholdElimination::default()
             },
         }
     }
 }
 
-impl Elimination {
+impl ThresholdElimination {
     fn measure_scales(&mut self, matrix: &Matrix) {
         for (scale, &row) in self.scales.iter_mut().zip(&self.factors.order) {
             let largest = || {

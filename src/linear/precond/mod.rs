@@ -11,8 +11,8 @@ mod schwarz;
 mod ssor;
 mod triangular;
 
-pub use custom::Custom;
-pub use identity::Identity;
+pub use custom::UserPreconditioner;
+pub use identity::Unpreconditioned;
 pub use ilu::{Ilu, IluOptions};
 pub use ilu2::{Ilu2, Ilu2Options};
 pub use ilut::{Ilut, IlutOptions};

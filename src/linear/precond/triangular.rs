@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use crate::linear::Statistics;
-use crate::linear::block::{self, Block, Stored};
+use crate::linear::block::{self, Block, StoredFloat};
 use crate::parallel;
 
 /// Sparse rows of blocks.
 #[derive(Default)]
-pub struct Rows<T, const B: usize> {
+pub struct BlockRows<T, const B: usize> {
     ends: Vec<usize>,
     pub columns: Vec<u32>,
     pub blocks: Vec<Block<T, B>>,
 }
 
-impl<T: Stored, const B: usize> Rows<T, B> {
+impl<T: StoredFloat, const B: usize> BlockRows<T, B> {
     pub fn push(&mut self, column: usize, block: Block<T, B>) {
         self.columns.push(column as u32);
         self.blocks.push(block);
@@ -39,12 +39,12 @@ impl<T: Stored, const B: usize> Rows<T, B> {
 #[derive(Default)]
 pub struct Part<T, const B: usize> {
     pub first: usize,
-    pub lower: Rows<T, B>,
-    pub upper: Rows<T, B>,
+    pub lower: BlockRows<T, B>,
+    pub upper: BlockRows<T, B>,
     pub inverse_pivots: Vec<Block<T, B>>,
 }
 
-impl<T: Stored, const B: usize> Part<T, B> {
+impl<T: StoredFloat, const B: usize> Part<T, B> {
     pub fn len(&self) -> usize {
         self.inverse_pivots.len()
     }
@@ -120,7 +120,7 @@ pub struct Factors<T, const B: usize> {
     work: Vec<[f64; B]>,
 }
 
-impl<T: Stored, const B: usize> Factors<T, B> {
+impl<T: StoredFloat, const B: usize> Factors<T, B> {
     /// Empty factors of one part, in this order.
     pub fn serial(order: Vec<u32>) -> Self {
         Self {
@@ -173,7 +173,7 @@ impl<T: Stored, const B: usize> Factors<T, B> {
 }
 
 /// Visits the parts in parallel, each with its own rows of `values`.
-fn each_part<T: Stored, const B: usize>(
+fn each_part<T: StoredFloat, const B: usize>(
     parts: &[Part<T, B>],
     values: &mut [[f64; B]],
     visit: &(impl Fn(&Part<T, B>, &mut [[f64; B]]) + Sync),

@@ -21,7 +21,7 @@ const BLOCKS: [(&str, usize); 3] = [("1", 1), ("3", 3), ("4", 4)];
 const DEFAULT_MAX_ITERATIONS: usize = 1000;
 const REFINEMENT_STEPS: usize = 10;
 
-type Parsed<T> = Result<T, String>;
+type SpecResult<T> = Result<T, String>;
 
 pub struct Spec {
     pub kind: Kind,
@@ -30,13 +30,13 @@ pub struct Spec {
 }
 
 /// `custom` stands for whatever preconditioner the spec names.
-pub fn parse(spec: &str, custom: Option<Kind>) -> Parsed<Spec> {
+pub fn parse(spec: &str, custom: Option<Kind>) -> SpecResult<Spec> {
     // The spec is the solver's name in tables and messages, which must stay on one line.
     if spec.contains(char::is_control) {
         return Err("it holds a control character; write it on one line".into());
     }
     let (head, options) = spec.split_once(':').unwrap_or((spec, ""));
-    let options = &mut Options::new(options)?;
+    let options = &mut SpecOptions::new(options)?;
     let (kind, krylov, max_iterations) = if head == "direct" && custom.is_none() {
         let choices = [
             ("auto", Factorizer::Auto),
@@ -80,7 +80,7 @@ pub fn parse(spec: &str, custom: Option<Kind>) -> Parsed<Spec> {
     })
 }
 
-fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
+fn kind(name: &str, krylov: Krylov, options: &mut SpecOptions<'_>) -> SpecResult<Kind> {
     Ok(match name {
         "none" => Kind::None,
         "jacobi" => Kind::BlockJacobi(Some(1)),
@@ -143,13 +143,13 @@ fn kind(name: &str, krylov: Krylov, options: &mut Options<'_>) -> Parsed<Kind> {
 }
 
 /// The `key=value` pairs not yet taken, and the keys asked for, which an error lists.
-struct Options<'a> {
+struct SpecOptions<'a> {
     given: Vec<(&'a str, &'a str)>,
     known: Vec<&'static str>,
 }
 
-impl<'a> Options<'a> {
-    fn new(text: &'a str) -> Parsed<Self> {
+impl<'a> SpecOptions<'a> {
+    fn new(text: &'a str) -> SpecResult<Self> {
         let mut given: Vec<(&str, &str)> = Vec::new();
         for pair in text.split(',').filter(|pair| !pair.trim().is_empty()) {
             let (key, value) = pair
@@ -176,7 +176,7 @@ impl<'a> Options<'a> {
         &mut self,
         key: &'static str,
         range: RangeInclusive<T>,
-    ) -> Parsed<Option<T>> {
+    ) -> SpecResult<Option<T>> {
         let parse = |text: &str| {
             let value = text.parse().ok().filter(|value| range.contains(value));
             value.ok_or(format!(
@@ -188,7 +188,11 @@ impl<'a> Options<'a> {
         self.take(key).map(parse).transpose()
     }
 
-    fn choice<T: Copy>(&mut self, key: &'static str, choices: &[(&str, T)]) -> Parsed<Option<T>> {
+    fn choice<T: Copy>(
+        &mut self,
+        key: &'static str,
+        choices: &[(&str, T)],
+    ) -> SpecResult<Option<T>> {
         let parse = |text: &str| {
             let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
             let found = choices
@@ -203,7 +207,7 @@ impl<'a> Options<'a> {
         self.take(key).map(parse).transpose()
     }
 
-    fn finish(&self) -> Parsed<()> {
+    fn finish(&self) -> SpecResult<()> {
         match self.given.first() {
             Some((key, _)) => Err(format!(
                 "unknown option {key:?}; this solver takes {}",

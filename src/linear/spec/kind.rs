@@ -90,7 +90,7 @@ impl Kind {
 
     pub fn build(&self) -> Box<dyn Inverse> {
         match self {
-            Self::None | Self::Function(_) => Box::new(precond::Identity),
+            Self::None | Self::Function(_) => Box::new(precond::Unpreconditioned),
             Self::BlockJacobi(block) => Box::new(precond::BlockJacobi::new(*block)),
             Self::Ssor { omega } => Box::new(precond::Ssor::new(*omega)),
             Self::Ilu(options) => Box::new(precond::Ilu::new(options.unwrap_or_default())),
@@ -101,7 +101,7 @@ impl Kind {
                 *factorizer,
                 "use ilu2-bicgstab, or sweeps alone",
             )),
-            Self::Custom(build) => Box::new(precond::Custom(build())),
+            Self::Custom(build) => Box::new(precond::UserPreconditioner(build())),
         }
     }
 }

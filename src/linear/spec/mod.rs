@@ -117,6 +117,11 @@ impl LinearSolver {
         self.kind.name().unwrap_or(own)
     }
 
+    /// Whether the caller wrote it, or its preconditioner.
+    pub(crate) fn is_callers(&self) -> bool {
+        self.kind.name().is_none()
+    }
+
     pub(crate) fn is_direct(&self) -> bool {
         self.krylov == Krylov::Refinement
     }

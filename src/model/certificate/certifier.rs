@@ -1,23 +1,23 @@
 //! The residuals and the objective, line by line and term by term.
 
-use super::fit::Fit;
+use super::fit::DataFit;
 use super::gap::{gap, own_gap};
 use super::line::{Line, TermLine, scan};
 use super::residuals::{RESIDUAL_CONSTANT, Residuals, Squares};
 use super::stencil::add;
 use crate::Result;
 use crate::model::Model;
-use crate::model::admissible::Admissible;
+use crate::model::feasible::Feasible;
 use crate::model::term::loss::square::Square;
-use crate::model::term::{Penalty, Rows, Term};
-use crate::model::variables::{Stored, Variable, Variables, read_planes};
+use crate::model::term::{LineSpan, Penalty, Rows, Term};
+use crate::model::variables::{PlaneSet, Variable, Variables, read_planes};
 use crate::parallel::{self, GRAIN, dot};
 
 /// Judges variables of one model, with its own work space.
 pub struct Certifier<'a> {
     pub model: &'a Model,
     /// `None` where K = I.
-    fit: Option<Fit<'a>>,
+    fit: Option<DataFit<'a>>,
 }
 
 /// The value of the user's objective, and how far it can lie above the least, for each pixel.
@@ -27,15 +27,15 @@ pub struct Value {
 }
 
 /// ‖y − P(y + 10 Bx)‖² on a line, which uses up Bx.
-fn defect(penalty: &dyn Penalty, line: (usize, usize), y: &[f64], rows: &mut [f64]) -> f64 {
-    penalty.ascend_line(line, RESIDUAL_CONSTANT, y, rows);
+fn defect(penalty: &dyn Penalty, line: LineSpan, y: &[f64], rows: &mut [f64]) -> f64 {
+    penalty.dual_step_line(line, RESIDUAL_CONSTANT, y, rows);
     add(rows, -1.0, y);
     dot(rows, rows)
 }
 
 impl<'a> Certifier<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let fit = (!model.operator.is_identity()).then(|| Fit::new(model));
+        let fit = (!model.operator.is_identity()).then(|| DataFit::new(model));
         Self { model, fit }
     }
 
@@ -66,8 +66,8 @@ impl<'a> Certifier<'a> {
         Ok(scan(model, terms, variables, &|line| {
             let (place, u, of_u) = (line.place(), &line.u.here, &mut line.of_u);
             if let Some(gradients) = gradients {
-                for (run, plane) in of_u.chunks_mut(place.1).zip(gradients) {
-                    add(run, 1.0, &plane[place.0..]);
+                for (run, plane) in of_u.chunks_mut(place.width).zip(gradients) {
+                    add(run, 1.0, &plane[place.first..]);
                 }
             } else if model.is_least_squares() {
                 model
@@ -95,7 +95,7 @@ impl<'a> Certifier<'a> {
             let mut rows = vec![0.0; length];
             let term = |line| {
                 read_planes(predicted, line, &mut rows);
-                visit(line, (line * width, width), &mut rows)
+                visit(line, LineSpan::new(line, width), &mut rows)
             };
             [lines.map(term).sum()]
         });
@@ -124,7 +124,7 @@ impl<'a> Certifier<'a> {
         Ok(Residuals::from_squares(squares, model.data_norm()))
     }
 
-    /// For admissible variables.
+    /// For feasible variables.
     pub fn value(&mut self, variables: &dyn Variables) -> Result<Value> {
         let model = self.model;
         if let Some(fit) = &mut self.fit {
@@ -151,10 +151,10 @@ impl<'a> Certifier<'a> {
         })
     }
 
-    /// The variables, made admissible, and with an estimate of each multiplier that they lack.
-    pub fn complete<V: Variables>(&mut self, variables: V) -> Result<Admissible<V>> {
+    /// The variables, made feasible, and with an estimate of each multiplier that they lack.
+    pub fn complete<V: Variables>(&mut self, variables: V) -> Result<Feasible<V>> {
         let model = self.model;
-        let mut variables = Admissible::new(model, variables);
+        let mut variables = Feasible::new(model, variables);
         for term in model.pointwise_terms() {
             if variables.holds(term.multiplier) {
                 continue;
@@ -166,33 +166,33 @@ impl<'a> Certifier<'a> {
                     fit.predict(&variables)?;
                     let (predicted, zeros) = (&fit.predicted, vec![0.0; layout.channels * width]);
                     parallel::map(layout.data_domain.lines(), |line| {
-                        let (mut rows, place) = (zeros.clone(), (line * width, width));
+                        let (mut rows, place) = (zeros.clone(), LineSpan::new(line, width));
                         read_planes(predicted, line, &mut rows);
-                        (term.penalty).ascend_line(place, RESIDUAL_CONSTANT, &zeros, &mut rows);
+                        (term.penalty).dual_step_line(place, RESIDUAL_CONSTANT, &zeros, &mut rows);
                         rows
                     })
                 }
-                // The multiplier that leaves the least residual takes up the force on u.
+                // The multiplier that cancels as much of the gradient in u as it can.
                 _ => (self.scan_gradient(&model.terms, &variables, &|line| {
                     let (mut y, place) = (line.u.here.clone(), line.place());
                     line.of_u.iter_mut().for_each(|slope| *slope = -*slope);
-                    let (force, sigma) = (&line.of_u, RESIDUAL_CONSTANT);
+                    let (descent, sigma) = (&line.of_u, RESIDUAL_CONSTANT);
                     match term.multiplier {
                         Variable::Data => {
                             model
                                 .data
-                                .share_line(place, sigma, model.bounds, force, &mut y)
+                                .share_line(place, sigma, model.bounds, descent, &mut y)
                         }
-                        _ => term.penalty.ascend_line(place, sigma, force, &mut y),
+                        _ => term.penalty.dual_step_line(place, sigma, descent, &mut y),
                     }
                     y
                 })?)
                 .collect(),
             };
-            variables.add(term.multiplier, Stored::planes_of(lines, width));
+            variables.add(term.multiplier, PlaneSet::planes_of(lines, width));
         }
         Ok(variables)
     }
 }
 
-type DataVisitor<'a> = dyn Fn(usize, (usize, usize), &mut [f64]) -> f64 + Sync + 'a;
+type DataVisitor<'a> = dyn Fn(usize, LineSpan, &mut [f64]) -> f64 + Sync + 'a;

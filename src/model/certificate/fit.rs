@@ -8,7 +8,7 @@ use crate::model::variables::{Variable, Variables};
 use crate::parallel::{self, GRAIN};
 
 /// Planes for each channel, where K is not the identity.
-pub struct Fit<'a> {
+pub struct DataFit<'a> {
     model: &'a Model,
     action: Box<dyn Action<f64> + 'a>,
     /// Ku.
@@ -18,7 +18,7 @@ pub struct Fit<'a> {
     multipliers: Vec<Vec<f64>>,
 }
 
-impl<'a> Fit<'a> {
+impl<'a> DataFit<'a> {
     pub fn new(model: &'a Model) -> Self {
         Self {
             model,

@@ -1,7 +1,7 @@
 //! The primal-dual gap where K = I. For another K the dual needs (KᵀK)⁻¹.
 //!
 //! It is a sum of terms that are not negative. With h the data term within the bounds, and the
-//! force g = −(∇ᵀλ + ν∇ᵀ∇u):
+//! negative gradient g = −(∇ᵀλ + ν∇ᵀ∇u):
 //!
 //! ```text
 //! gap = h(u) + h*(g) − g·u  +  ‖aw + Eᵀμ − λ‖²/2a  +  Σ_g (α_g |(Bx)_g| − y_g·(Bx)_g)
@@ -10,13 +10,13 @@
 //! Where the dual point is not feasible, all of it is shrunk by a factor t until it is.
 
 use super::line::{Line, scan};
-use super::stencil::{Side, Window};
+use super::stencil::{Facing, LineWindow};
 use crate::model::Model;
 use crate::model::term::loss::{Loss, with_loss};
 use crate::model::variables::{Variable, Variables};
 use crate::parallel::dot;
 
-/// Rounding must not carry a shrunk force back over the edge.
+/// Keeps rounding from moving a scaled g back out of the domain of the conjugate.
 const INSIDE: f64 = 1.0 - 1e-14;
 
 /// The least of the bounds at hand. `own` is the sum of [`own_gap`].
@@ -47,12 +47,12 @@ fn shrunk_gap(model: &Model, variables: &dyn Variables, balanced: bool) -> f64 {
     let factors = scan(model, model.regularizer(), variables, &|line| {
         let (place, mut factor) = (line.place(), 1.0_f64);
         with_loss!(model.data.loss, L => model.data.for_line::<L>(place, line.of_u.len(), |at, datum, _| {
-            // A bound takes up any force towards it.
-            let (force, (low, high)) = (-line.of_u[at], L::slopes(datum));
-            if force > high && model.bounds.1 == f64::INFINITY {
-                factor = factor.min(INSIDE * high / force);
-            } else if force < low && model.bounds.0 == f64::NEG_INFINITY {
-                factor = factor.min(INSIDE * low / force);
+            // A bound takes up any negative gradient towards it.
+            let (descent, (low, high)) = (-line.of_u[at], L::slopes(datum));
+            if descent > high && model.bounds.1 == f64::INFINITY {
+                factor = factor.min(INSIDE * high / descent);
+            } else if descent < low && model.bounds.0 == f64::NEG_INFINITY {
+                factor = factor.min(INSIDE * low / descent);
             }
         }));
         factor.min(model.alpha1.feasible_factor(place, &line.terms[0].y.here))
@@ -90,11 +90,11 @@ fn line_gap(model: &Model, line: &Line<'_>, penalties: f64, t: f64, balanced: bo
     };
     let mut total = penalties - t * pairings + 0.5 * of_w + (1.0 - t).powi(2) * smoothing;
     with_loss!(model.data.loss, L => model.data.for_line::<L>(line.place(), u.len(), |at, datum, offset| {
-        let (force, s) = (-t * line.of_u[at], u[at] - offset);
-        let best = L::argument_of_slope(force, s, datum);
+        let (descent, s) = (-t * line.of_u[at], u[at] - offset);
+        let best = L::argument_of_slope(descent, s, datum);
         let best = best.clamp(model.bounds.0 - offset, model.bounds.1 - offset);
         total += match best.is_finite() {
-            true => L::value(s, datum) - L::value(best, datum) - force * (s - best),
+            true => L::value(s, datum) - L::value(best, datum) - descent * (s - best),
             false => f64::INFINITY,
         };
     }));
@@ -114,13 +114,13 @@ impl Variables for Balanced<'_> {
         if variable != Variable::Lambda {
             return variables.read(variable, line, out);
         }
-        let (domain, bends) = (&model.layout.domain, model.terms[1].rows.stencil());
-        let mut mu = Window::new(&model.layout, Variable::Mu, Side::Before);
+        let (domain, second_order) = (&model.layout.domain, model.terms[1].rows.stencil());
+        let mut mu = LineWindow::new(&model.layout, Variable::Mu, Facing::Before);
         mu.go_to(variables, line);
         out.fill(0.0);
-        for index in 0..model.channels.len() * bends.len() {
-            for tap in &bends[index % bends.len()] {
-                let run = index / bends.len() * domain.dimensions() + tap.unknown - 1;
+        for index in 0..model.channels.len() * second_order.len() {
+            for tap in &second_order[index % second_order.len()] {
+                let run = index / second_order.len() * domain.dimensions() + tap.unknown - 1;
                 mu.add_adjoint_tap(
                     tap,
                     index,

@@ -1,8 +1,8 @@
 //! Everything about one line of an iterate that needs no operator but the differences.
 
-use super::stencil::{Side, Window, add_laplacian};
+use super::stencil::{Facing, LineWindow, add_laplacian};
 use crate::model::Model;
-use crate::model::term::{Rows, Tap, Term};
+use crate::model::term::{LineSpan, Rows, Tap, Term};
 use crate::model::variables::{Variable, Variables};
 use crate::parallel::{self, GRAIN, vectorized};
 
@@ -11,10 +11,10 @@ pub struct Line<'a> {
     model: &'a Model,
     variables: &'a dyn Variables,
     pub index: usize,
-    pub u: Window,
-    pub w: Window,
+    pub u: LineWindow,
+    pub w: LineWindow,
     /// u again, for ∇ᵀ∇u.
-    u_before: Option<Window>,
+    u_before: Option<LineWindow>,
     pub terms: Vec<TermLine<'a>>,
     /// The u part of `ν∇ᵀ∇u + Bᵀy`, and its w part, with the rows of these terms.
     pub of_u: Vec<f64>,
@@ -23,7 +23,7 @@ pub struct Line<'a> {
 
 pub struct TermLine<'a> {
     pub term: &'a Term,
-    pub y: Window,
+    pub y: LineWindow,
     /// Bx.
     pub rows: Vec<f64>,
 }
@@ -36,26 +36,25 @@ impl<'a> Line<'a> {
         let local = terms.iter().filter(|term| !term.rows.stencil().is_empty());
         let term_line = |term: &'a Term| TermLine {
             term,
-            y: Window::new(layout, term.multiplier, Side::Before),
+            y: LineWindow::new(layout, term.multiplier, Facing::Before),
             rows: zeros(term.multiplier),
         };
         Self {
             model,
             variables,
             index: 0,
-            u: Window::new(layout, Variable::U, Side::After),
-            w: Window::new(layout, Variable::W, Side::After),
-            u_before: (model.nu > 0.0).then(|| Window::new(layout, Variable::U, Side::Before)),
+            u: LineWindow::new(layout, Variable::U, Facing::After),
+            w: LineWindow::new(layout, Variable::W, Facing::After),
+            u_before: (model.nu > 0.0)
+                .then(|| LineWindow::new(layout, Variable::U, Facing::Before)),
             terms: local.map(term_line).collect(),
             of_u: zeros(Variable::U),
             of_w: zeros(Variable::W),
         }
     }
 
-    /// The number of its first pixel, and its width.
-    pub fn place(&self) -> (usize, usize) {
-        let width = self.model.layout.domain.width();
-        (self.index * width, width)
+    pub fn place(&self) -> LineSpan {
+        LineSpan::new(self.index, self.model.layout.domain.width())
     }
 
     pub fn go_to(&mut self, index: usize) {
@@ -106,7 +105,7 @@ impl<'a> Line<'a> {
         if model.nu == 0.0 {
             return total;
         }
-        let mut slopes = vec![0.0; self.place().1];
+        let mut slopes = vec![0.0; self.place().width];
         let gradient = Rows::gradient(&model.layout.domain);
         let taps: Vec<&Tap> = gradient.stencil().iter().flatten().collect();
         for (channel, tap) in

@@ -5,25 +5,25 @@ use crate::model::term::Tap;
 use crate::model::variables::{Layout, Variable, Variables};
 use crate::number::Float;
 
-/// The side along y and z on which a [`Window`] holds its neighbours.
+/// The side along y and z on which a [`LineWindow`] holds its neighbours.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
+pub enum Facing {
     Before,
     After,
 }
 
 /// One line of a variable, and its neighbours where they exist.
-pub struct Window {
+pub struct LineWindow {
     variable: Variable,
-    side: Side,
+    side: Facing,
     domain: Domain,
     line: Option<usize>,
     pub here: Vec<f64>,
     beside: [Vec<f64>; 2],
 }
 
-impl Window {
-    pub fn new(layout: &Layout, variable: Variable, side: Side) -> Self {
+impl LineWindow {
+    pub fn new(layout: &Layout, variable: Variable, side: Facing) -> Self {
         let line = || vec![0.0; layout.line_length(variable)];
         Self {
             variable,
@@ -46,11 +46,11 @@ impl Window {
         if slides {
             std::mem::swap(&mut self.here, &mut self.beside[0]);
         }
-        if !slides || self.side == Side::Before {
+        if !slides || self.side == Facing::Before {
             variables.read(self.variable, line, &mut self.here);
         }
         for axis in 1..self.domain.dimensions() {
-            let is_known = slides && axis == 1 && self.side == Side::Before;
+            let is_known = slides && axis == 1 && self.side == Facing::Before;
             if let Some(other) = self.neighbours(axis)[self.side as usize].filter(|_| !is_known) {
                 variables.read(self.variable, other, &mut self.beside[axis - 1]);
             }
@@ -71,7 +71,7 @@ impl Window {
             .map(|_| &self.beside[axis - 1][index * width..][..width])
     }
 
-    /// `out += tap` of a run. The window must look [`Side::After`].
+    /// `out += tap` of a run. The window must look [`Facing::After`].
     #[inline(always)]
     pub fn add_tap(&self, tap: &Tap, index: usize, out: &mut [f64]) {
         let here = self.run(index);
@@ -86,7 +86,7 @@ impl Window {
         }
     }
 
-    /// `out += tapᵀ` of a run. The window must look [`Side::Before`].
+    /// `out += tapᵀ` of a run. The window must look [`Facing::Before`].
     #[inline(always)]
     pub fn add_adjoint_tap(&self, tap: &Tap, index: usize, out: &mut [f64]) {
         let here = self.run(index);
@@ -125,8 +125,9 @@ pub fn add_laplacian<'a, T: Float>(
     beside: impl Fn(usize) -> [Option<&'a [T]>; 2],
     out: &mut [T],
 ) {
-    add_difference(out, T::of(factor), here, &here[1..]);
-    add_difference(&mut out[1..], T::of(factor), &here[1..], here);
+    let along_x = T::of(factor * domain.gain(0).powi(2));
+    add_difference(out, along_x, here, &here[1..]);
+    add_difference(&mut out[1..], along_x, &here[1..], here);
     for axis in 1..domain.dimensions() {
         let factor = T::of(factor * domain.gain(axis).powi(2));
         // Beyond an edge the line itself stands in, so that the difference vanishes.

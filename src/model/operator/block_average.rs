@@ -66,6 +66,13 @@ impl Mapping for BlockAverage {
     fn norm_squared(&self) -> Option<f64> {
         Some(self.size().recip())
     }
+
+    fn swapped(&self, axis: usize) -> Option<Box<dyn Mapping>> {
+        let mut blocks = *self;
+        (blocks.fine, blocks.coarse) = (self.fine.swapped(axis), self.coarse.swapped(axis));
+        blocks.factors.swap(0, axis);
+        Some(Box::new(blocks))
+    }
 }
 
 impl<T: Float> Action<T> for BlockSum<T> {

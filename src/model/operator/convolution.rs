@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use ndarray::{Array3, ArrayView3, ArrayViewD, Axis, s};
 
 use super::mapping::{Action, Footprint, Mapping};
-use super::valid::{Correlator, Method};
+use super::valid::{CorrelationPlan, Correlator};
 use crate::model::domain::Domain;
 use crate::number::Float;
 use crate::parallel;
@@ -35,7 +35,7 @@ pub struct Convolution {
     pub domain: Domain,
     data: Domain,
     extended: Domain,
-    method: Method,
+    plan: CorrelationPlan,
 }
 
 struct Blur<'a, T>(&'a Convolution, Correlator<T>);
@@ -45,10 +45,14 @@ impl Convolution {
     pub fn new(kernel: ArrayViewD<'_, f64>, border: Border, data: Domain) -> Result<Self> {
         let flipped = checked(kernel, &data)?;
         let flipped = flipped.slice(s![..;-1, ..;-1, ..;-1]).to_owned();
+        Ok(Self::from_flipped(flipped, border, data))
+    }
+
+    fn from_flipped(flipped: Array3<f64>, border: Border, data: Domain) -> Self {
         let reach = |axis: usize| flipped.len_of(Axis(2 - axis)) - 1;
         let extended = data.resized(|axis| data.lengths()[axis] + reach(axis));
-        Ok(Self {
-            method: Method::new(flipped.view(), extended),
+        Self {
+            plan: CorrelationPlan::new(flipped.view(), extended),
             flipped,
             border,
             domain: match border {
@@ -57,7 +61,7 @@ impl Convolution {
             },
             data,
             extended,
-        })
+        }
     }
 
     /// The numbers that applying a kernel with these sides takes, on data of these lengths: planes
@@ -153,11 +157,11 @@ fn checked<'a>(kernel: ArrayViewD<'a, f64>, data: &Domain) -> Result<ArrayView3<
 
 impl Mapping for Convolution {
     fn action(&self) -> Box<dyn Action<f64> + '_> {
-        Box::new(Blur(self, self.method.correlator(self.flipped.view(), 1.0)))
+        Box::new(Blur(self, self.plan.correlator(self.flipped.view(), 1.0)))
     }
 
     fn single_action(&self, factor: f64) -> Box<dyn Action<f32> + '_> {
-        let correlator = self.method.correlator(self.flipped.view(), factor);
+        let correlator = self.plan.correlator(self.flipped.view(), factor);
         Box::new(Blur(self, correlator))
     }
 
@@ -185,7 +189,7 @@ impl Mapping for Convolution {
             reach: (sides.into_iter().fold(2, usize::max) - 1) as f64,
             taps: self.flipped.len() as f64,
             column_norm: self.flipped.fold(0.0, |norm, &value| norm.hypot(value)),
-            work: growth * self.method.work,
+            work: growth * self.plan.work,
             scratch: Self::scratch(self.data.lengths(), sides) / self.domain.pixels() as f64,
         }
     }
@@ -198,8 +202,15 @@ impl Mapping for Convolution {
             .then(|| self.flipped.sum().powi(2))
     }
 
-    fn as_convolution(&self) -> Option<&Convolution> {
-        Some(self)
+    fn swapped(&self, axis: usize) -> Option<Box<dyn Mapping>> {
+        let mut flipped = self.flipped.view();
+        flipped.swap_axes(2, 2 - axis);
+        let flipped = flipped.as_standard_layout().into_owned();
+        Some(Box::new(Self::from_flipped(
+            flipped,
+            self.border,
+            self.data.swapped(axis),
+        )))
     }
 }
 

@@ -42,7 +42,7 @@ pub trait LinearOperator: Send + Sync {
     }
 }
 
-pub struct Custom {
+pub struct UserOperator {
     functions: Functions,
     matrix: Option<SparseMatrix>,
     column_norm: f64,
@@ -51,7 +51,7 @@ pub struct Custom {
 #[derive(Clone)]
 struct Functions(Arc<dyn LinearOperator>);
 
-impl Custom {
+impl UserOperator {
     /// Checks the adjoint, and the matrix if there is one, against `apply`.
     pub fn new(operator: Arc<dyn LinearOperator>, domain: Domain, data: Domain) -> Result<Self> {
         let matrix = (operator.matrix())
@@ -89,13 +89,15 @@ impl Custom {
     }
 }
 
-impl fmt::Debug for Custom {
+impl fmt::Debug for UserOperator {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Custom").finish_non_exhaustive()
+        formatter
+            .debug_struct("UserOperator")
+            .finish_non_exhaustive()
     }
 }
 
-impl Mapping for Custom {
+impl Mapping for UserOperator {
     fn action(&self) -> Box<dyn Action<f64> + '_> {
         Box::new(self.functions.clone())
     }

@@ -40,6 +40,10 @@ impl Mapping for Identity {
     fn is_identity(&self) -> bool {
         true
     }
+
+    fn swapped(&self, _axis: usize) -> Option<Box<dyn Mapping>> {
+        Some(Box::new(Self { ..*self }))
+    }
 }
 
 impl<T: Float> Action<T> for Multiple<T> {

@@ -1,14 +1,14 @@
 //! What the solver asks of an operator.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
-use super::convolution::Convolution;
 use crate::Result;
 use crate::parallel::combine;
 use crate::sparse::Csr;
 
-pub trait Mapping: Debug + Send + Sync {
+pub trait Mapping: Any + Debug + Send + Sync {
     fn action(&self) -> Box<dyn Action<f64> + '_>;
 
     /// `factor · K` in single precision, for increments, whose rounding does not add up.
@@ -34,8 +34,8 @@ pub trait Mapping: Debug + Send + Sync {
         false
     }
 
-    /// The kernel, where a transform makes K diagonal or nearly so.
-    fn as_convolution(&self) -> Option<&Convolution> {
+    /// The same operator on images and data whose x axis has changed places with `axis`.
+    fn swapped(&self, _axis: usize) -> Option<Box<dyn Mapping>> {
         None
     }
 }

@@ -8,12 +8,13 @@ mod mapping;
 mod matrix;
 mod valid;
 
+use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 
 pub use block_average::BlockAverage;
 pub use convolution::{Border, Convolution};
-pub use custom::{Custom, LinearOperator};
+pub use custom::{LinearOperator, UserOperator};
 pub use identity::Identity;
 pub use mapping::{Action, Footprint, Mapping};
 pub use matrix::SparseMatrix;
@@ -45,7 +46,7 @@ impl Deref for Operator {
 }
 
 impl Operator {
-    pub fn new(mapping: impl Mapping + 'static, domain: Domain, data: Domain) -> Result<Self> {
+    pub fn new(mapping: impl Mapping, domain: Domain, data: Domain) -> Result<Self> {
         let norm_squared = match mapping.norm_squared() {
             Some(known) => known,
             None => estimate_norm_squared(&mapping, domain.pixels(), data.pixels())?,
@@ -62,6 +63,21 @@ impl Operator {
             domain,
             data_domain: data,
             norm_squared,
+        })
+    }
+
+    /// The kernel, where a transform makes K diagonal or nearly so.
+    pub fn as_convolution(&self) -> Option<&Convolution> {
+        (&*self.mapping as &dyn Any).downcast_ref()
+    }
+
+    /// See [`Mapping::swapped`].
+    pub fn swapped(&self, axis: usize) -> Option<Self> {
+        Some(Self {
+            mapping: self.mapping.swapped(axis)?.into(),
+            domain: self.domain.swapped(axis),
+            data_domain: self.data_domain.swapped(axis),
+            ..*self
         })
     }
 

@@ -22,7 +22,7 @@ const TRANSFORM_WORK: f64 = 24.0;
 type Taps = Vec<(usize, f64)>;
 
 #[derive(Debug)]
-pub struct Method {
+pub struct CorrelationPlan {
     domain: Domain,
     /// The kernel as a product of kernels, or `None` for transforms.
     stages: Option<Vec<Taps>>,
@@ -42,7 +42,7 @@ enum Engine<T> {
     Fourier(Box<Transform<T>>, Vec<T>),
 }
 
-impl Method {
+impl CorrelationPlan {
     pub fn new(kernel: ArrayView3<'_, f64>, domain: Domain) -> Self {
         let stages = stages(kernel, &domain);
         let by_sums = TAP_WORK * stages.iter().map(Vec::len).sum::<usize>() as f64;
@@ -55,7 +55,7 @@ impl Method {
         }
     }
 
-    /// For `factor` times the kernel that this method was made for.
+    /// For `factor` times the kernel that this plan was made for.
     pub fn correlator<T: Float>(&self, kernel: ArrayView3<'_, f64>, factor: f64) -> Correlator<T> {
         let (pixels, lengths) = (self.domain.pixels(), self.domain.lengths());
         let taps = self.stages.iter().flatten().flatten();

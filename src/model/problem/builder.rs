@@ -5,12 +5,13 @@ use std::sync::Arc;
 use ndarray::{ArrayView, ArrayViewD, Dimension};
 
 use super::Problem;
-use super::data::{Data, check_size};
+use super::data::{RawData, check_size};
 use crate::model::channel::{Channel, Constants};
 use crate::model::domain::Domain;
 use crate::model::observation::{DataTerm, LARGEST_MAGNITUDE, Observation, Task};
 use crate::model::operator::{
-    BlockAverage, Border, Convolution, Custom, Identity, LinearOperator, Operator, SparseMatrix,
+    BlockAverage, Border, Convolution, Identity, LinearOperator, Operator, SparseMatrix,
+    UserOperator,
 };
 use crate::{Error, Result};
 
@@ -169,7 +170,7 @@ impl<'a, D: Dimension> ProblemBuilder<'a, D> {
     /// check the adjoint and to estimate the norm.
     pub fn invert(self, operator: Arc<dyn LinearOperator>, shape: &[usize]) -> Result<Problem<D>> {
         let (data, domain) = self.data_and_domain(shape)?;
-        let custom = Custom::new(operator, domain, data.domain)?;
+        let custom = UserOperator::new(operator, domain, data.domain)?;
         let operator = Operator::new(custom, domain, data.domain)?;
         self.finish(Task::Restore, operator, data)
     }
@@ -184,7 +185,7 @@ impl<'a, D: Dimension> ProblemBuilder<'a, D> {
         )))
     }
 
-    fn data_and_domain(&self, shape: &[usize]) -> Result<(Data<'a>, Domain)> {
+    fn data_and_domain(&self, shape: &[usize]) -> Result<(RawData<'a>, Domain)> {
         let data = self.checked_data(Task::Restore)?;
         self.check_axes("lengths of the restored image", shape)?;
         let lengths = Domain::new(shape).lengths();
@@ -193,9 +194,9 @@ impl<'a, D: Dimension> ProblemBuilder<'a, D> {
         Ok((data, domain))
     }
 
-    fn checked_data(&self, task: Task) -> Result<Data<'a>> {
+    fn checked_data(&self, task: Task) -> Result<RawData<'a>> {
         self.check_options(task).map_err(Error::InvalidInput)?;
-        let mut data = Data::new(self.data.clone().into_dyn(), self.dimensions)?;
+        let mut data = RawData::new(self.data.clone().into_dyn(), self.dimensions)?;
         if let Some(spacing) = &self.spacing {
             data.domain = data.domain.with_spacing(spacing)?;
         }
@@ -225,13 +226,13 @@ impl<'a, D: Dimension> ProblemBuilder<'a, D> {
         })
     }
 
-    fn finish_as_identity(&self, task: Task, data: Data<'_>) -> Result<Problem<D>> {
+    fn finish_as_identity(&self, task: Task, data: RawData<'_>) -> Result<Problem<D>> {
         let (domain, pixels) = (data.domain, data.domain.pixels());
         let operator = Operator::new(Identity { pixels }, domain, domain)?;
         self.finish(task, operator, data)
     }
 
-    fn finish(&self, task: Task, operator: Operator, data: Data<'_>) -> Result<Problem<D>> {
+    fn finish(&self, task: Task, operator: Operator, data: RawData<'_>) -> Result<Problem<D>> {
         let planes = data.planes();
         data.check_finite(&planes)?;
         let (least, greatest) = self.bounds;

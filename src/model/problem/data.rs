@@ -13,7 +13,7 @@ const SET_UP_BYTES: f64 = 64.0;
 /// Data weights may lie this far from 1, either way.
 const WEIGHT_RANGE: f64 = 1e30;
 
-pub struct Data<'a> {
+pub struct RawData<'a> {
     /// With a channel axis.
     samples: ArrayViewD<'a, f64>,
     pub domain: Domain,
@@ -58,7 +58,7 @@ pub fn check_size(domain: &Domain, channels: usize) -> Result<()> {
     memory::require(bytes, limit.unwrap_or(u64::MAX), advice)
 }
 
-impl<'a> Data<'a> {
+impl<'a> RawData<'a> {
     pub fn new(array: ArrayViewD<'a, f64>, dimensions: usize) -> Result<Self> {
         let shape = array.shape().to_vec();
         let samples = match shape.len().checked_sub(dimensions) {

@@ -83,13 +83,13 @@ impl<D: Dimension> Problem<D> {
 
     /// The `(height, width)` of the restored image.
     pub fn size(&self) -> (usize, usize) {
-        let [width, height, _] = self.observation.frame().0.lengths();
+        let [width, height, _] = self.observation.frame().domain.lengths();
         (height, width)
     }
 
     /// The shape of the restored image, with its depth and its channels if it has those axes.
     pub fn shape(&self) -> Vec<usize> {
-        self.observation.shape_on(&self.observation.frame().0)
+        self.observation.shape_on(&self.observation.frame().domain)
     }
 
     fn new(observation: Observation) -> Self {

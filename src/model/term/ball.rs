@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::penalty::{Penalty, Slope};
+use super::penalty::{Jacobian, LineSpan, Penalty};
 use crate::parallel::vectorized;
 
 /// A smaller radius counts as 0 in Newton's method, whose terms would overflow.
@@ -19,7 +19,7 @@ pub enum Radii {
 
 #[derive(Clone, Debug)]
 pub struct Ball {
-    radii: Radii,
+    pub radii: Radii,
     factor: f64,
 }
 
@@ -74,7 +74,7 @@ impl Ball {
     #[inline(always)]
     fn measure(
         &self,
-        (first, width): (usize, usize),
+        LineSpan { first, width }: LineSpan,
         rows: &[f64],
         start: usize,
         out: &mut [f64],
@@ -99,25 +99,26 @@ impl Ball {
     #[inline(always)]
     fn fold_line(
         &self,
-        line: (usize, usize),
+        line: LineSpan,
         rows: &[f64],
         rule: impl Fn(f64, f64) -> f64,
-        (neutral, combine): (f64, impl Fn(f64, f64) -> f64),
+        neutral: f64,
+        combine: impl Fn(f64, f64) -> f64,
     ) -> f64 {
         let (mut totals, mut values) = ([neutral; RUN], [0.0; RUN]);
-        for start in (0..line.1).step_by(RUN) {
-            let values = &mut values[..RUN.min(line.1 - start)];
+        for start in (0..line.width).step_by(RUN) {
+            let values = &mut values[..RUN.min(line.width - start)];
             self.measure(line, rows, start, values, &rule);
             for (total, value) in totals.iter_mut().zip(values) {
                 *total = combine(*total, *value);
             }
         }
-        totals.into_iter().take(line.1).fold(neutral, combine)
+        totals.into_iter().take(line.width).fold(neutral, combine)
     }
 
     /// The largest factor, up to 1, that brings all multipliers of a line into their balls.
-    pub fn feasible_factor(&self, line: (usize, usize), y: &[f64]) -> f64 {
-        self.fold_line(line, y, shrink, (1.0, f64::min))
+    pub fn feasible_factor(&self, line: LineSpan, y: &[f64]) -> f64 {
+        self.fold_line(line, y, shrink, 1.0, f64::min)
     }
 }
 
@@ -136,14 +137,14 @@ impl Penalty for Ball {
     }
 
     /// With m = |z|/α and n = z/|z|: σ/m · (I − p nᵀ/α) = σα/|z| · I − σ/|z|² · p zᵀ.
-    fn slope(&self, group: usize, sigma: f64, z: &[f64], _p: &[f64]) -> Slope {
+    fn jacobian(&self, group: usize, sigma: f64, z: &[f64], _p: &[f64]) -> Jacobian {
         match (length(z), self.radius(group)) {
-            (_, radius) if radius < SMALLEST_RADIUS => Slope::default(),
-            (size, radius) if size < radius => Slope {
+            (_, radius) if radius < SMALLEST_RADIUS => Jacobian::default(),
+            (size, radius) if size < radius => Jacobian {
                 identity: sigma,
                 rank_one: 0.0,
             },
-            (size, radius) => Slope {
+            (size, radius) => Jacobian {
                 identity: sigma * radius / size,
                 rank_one: sigma / (size * size),
             },
@@ -152,7 +153,7 @@ impl Penalty for Ball {
 
     /// With s = `moved` and m = max(1, |s|/α) this is `(m |P(s) − P(z)|² + (m − 1)(α² − |z|²)₊) / 2`,
     /// in which nothing cancels.
-    fn rise(&self, group: usize, _sigma: f64, z: &[f64], moved: &[f64]) -> f64 {
+    fn bregman(&self, group: usize, _sigma: f64, z: &[f64], moved: &[f64]) -> f64 {
         let (size, radius) = (length(z), self.radius(group));
         if radius < SMALLEST_RADIUS {
             return 0.0;
@@ -172,23 +173,23 @@ impl Penalty for Ball {
         }
     }
 
-    fn line_value(&self, line: (usize, usize), rows: &[f64]) -> f64 {
+    fn line_value(&self, line: LineSpan, rows: &[f64]) -> f64 {
         let value = |length: f64, radius: f64| radius * length;
         vectorized(
             #[inline(always)]
-            || self.fold_line(line, rows, value, (0.0, |sum, value| sum + value)),
+            || self.fold_line(line, rows, value, 0.0, |sum, value| sum + value),
         )
     }
 
-    fn project_line(&self, line: (usize, usize), y: &mut [f64]) {
+    fn project_line(&self, line: LineSpan, y: &mut [f64]) {
         vectorized(
             #[inline(always)]
             || {
                 let mut factors = [0.0; RUN];
-                for start in (0..line.1).step_by(RUN) {
-                    let factors = &mut factors[..RUN.min(line.1 - start)];
+                for start in (0..line.width).step_by(RUN) {
+                    let factors = &mut factors[..RUN.min(line.width - start)];
                     self.measure(line, y, start, factors, shrink);
-                    for row in y.chunks_exact_mut(line.1) {
+                    for row in y.chunks_exact_mut(line.width) {
                         (row[start..].iter_mut().zip(&*factors))
                             .for_each(|(value, factor)| *value *= factor);
                     }
@@ -197,7 +198,7 @@ impl Penalty for Ball {
         );
     }
 
-    fn ascend_line(&self, line: (usize, usize), sigma: f64, y: &[f64], rows: &mut [f64]) {
+    fn dual_step_line(&self, line: LineSpan, sigma: f64, y: &[f64], rows: &mut [f64]) {
         (rows.iter_mut().zip(y)).for_each(|(row, y)| *row = y + sigma * *row);
         self.project_line(line, rows);
     }

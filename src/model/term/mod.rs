@@ -11,7 +11,7 @@ mod rows;
 use std::sync::Arc;
 
 pub use ball::{Ball, Radii};
-pub use penalty::{Penalty, Slope};
+pub use penalty::{Jacobian, LineSpan, Penalty};
 pub use pointwise::Pointwise;
 pub use rows::{Rows, Tap};
 

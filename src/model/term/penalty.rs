@@ -1,12 +1,25 @@
 //! What the solver needs to know of a convex function φ of some rows of B.
 //!
 //! P is the prox of σφ*, taken at z = y + σ(Bx − offset). A *group* is the rows that φ does not
-//! treat apart. Methods on a *line* take it as [`Variables`](crate::model::Variables) gives it, with
-//! the number of its first pixel and its width.
+//! treat apart. Methods on a *line* take it as [`Variables`](crate::model::Variables) gives it.
 
-/// The block `W = identity · I − rank_one · p zᵀ` of one group in the Newton matrix.
+/// Where a line lies: the number of its first pixel, and its width.
+#[derive(Clone, Copy)]
+pub struct LineSpan {
+    pub first: usize,
+    pub width: usize,
+}
+
+impl LineSpan {
+    pub fn new(line: usize, width: usize) -> Self {
+        let first = line * width;
+        Self { first, width }
+    }
+}
+
+/// The generalised Jacobian of one group: its block `W = identity · I − rank_one · p zᵀ`.
 #[derive(Clone, Copy, Default)]
-pub struct Slope {
+pub struct Jacobian {
     pub identity: f64,
     pub rank_one: f64,
 }
@@ -27,10 +40,10 @@ pub trait Penalty: Send + Sync {
     fn project(&self, group: usize, y: &mut [f64]);
 
     /// The primal-dual linearization of P at z, for the dual iterate p.
-    fn slope(&self, group: usize, sigma: f64, z: &[f64], p: &[f64]) -> Slope;
+    fn jacobian(&self, group: usize, sigma: f64, z: &[f64], p: &[f64]) -> Jacobian;
 
-    /// How far the function whose gradient is P lies, at `moved`, above its tangent at z.
-    fn rise(&self, group: usize, sigma: f64, z: &[f64], moved: &[f64]) -> f64;
+    /// The Bregman distance from z to `moved`, of the function whose gradient is P.
+    fn bregman(&self, group: usize, sigma: f64, z: &[f64], moved: &[f64]) -> f64;
 
     /// The factor on `p − P(z)` in the paper's residual of the dual equations.
     fn dual_scale(&self, _group: usize, _z: &[f64]) -> f64 {
@@ -38,14 +51,14 @@ pub trait Penalty: Send + Sync {
     }
 
     /// Σ φ(Bx) over a line. A constraint counts as met.
-    fn line_value(&self, line: (usize, usize), rows: &[f64]) -> f64;
+    fn line_value(&self, line: LineSpan, rows: &[f64]) -> f64;
 
     /// [`project`](Self::project) on a line.
-    fn project_line(&self, line: (usize, usize), y: &mut [f64]);
+    fn project_line(&self, line: LineSpan, y: &mut [f64]);
 
     /// Moves Bx on a line to the nearest point at which φ is finite.
-    fn confine_line(&self, _line: (usize, usize), _rows: &mut [f64]) {}
+    fn confine_line(&self, _line: LineSpan, _rows: &mut [f64]) {}
 
     /// Replaces Bx on a line by `P(y + σ(Bx − offset))`.
-    fn ascend_line(&self, line: (usize, usize), sigma: f64, y: &[f64], rows: &mut [f64]);
+    fn dual_step_line(&self, line: LineSpan, sigma: f64, y: &[f64], rows: &mut [f64]);
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::loss::{AnyLoss, Datum, Loss, with_loss};
-use super::penalty::{Penalty, Slope};
+use super::penalty::{Jacobian, LineSpan, Penalty};
 use crate::model::channel::Channel;
 use crate::parallel::vectorized;
 
@@ -65,7 +65,7 @@ impl Pointwise {
     #[inline(always)]
     pub fn for_line<L: Loss>(
         &self,
-        (first, width): (usize, usize),
+        LineSpan { first, width }: LineSpan,
         count: usize,
         mut visit: impl FnMut(usize, Datum<f64>, f64),
     ) {
@@ -80,10 +80,10 @@ impl Pointwise {
     }
 
     /// Replaces u on a line by this term's share of the multiplier that it would have together with
-    /// the bounds, at the dual iterate `y`. Without bounds this is [`Penalty::ascend_line`].
+    /// the bounds, at the dual iterate `y`. Without bounds this is [`Penalty::dual_step_line`].
     pub fn share_line(
         &self,
-        line: (usize, usize),
+        line: LineSpan,
         sigma: f64,
         (least, greatest): (f64, f64),
         y: &[f64],
@@ -133,21 +133,21 @@ impl Penalty for Pointwise {
         y[0] = y[0].clamp(low, high);
     }
 
-    fn slope(&self, group: usize, sigma: f64, z: &[f64], p: &[f64]) -> Slope {
+    fn jacobian(&self, group: usize, sigma: f64, z: &[f64], p: &[f64]) -> Jacobian {
         let derivative = with_loss!(self.loss, L => {
             L::newton_derivative(z[0], p[0], sigma, self.in_group::<L>(group).0)
         });
-        Slope {
+        Jacobian {
             identity: sigma * derivative,
             rank_one: 0.0,
         }
     }
 
-    fn rise(&self, group: usize, sigma: f64, z: &[f64], moved: &[f64]) -> f64 {
-        with_loss!(self.loss, L => L::rise(z[0], moved[0], sigma, self.in_group::<L>(group).0))
+    fn bregman(&self, group: usize, sigma: f64, z: &[f64], moved: &[f64]) -> f64 {
+        with_loss!(self.loss, L => L::bregman(z[0], moved[0], sigma, self.in_group::<L>(group).0))
     }
 
-    fn line_value(&self, line: (usize, usize), rows: &[f64]) -> f64 {
+    fn line_value(&self, line: LineSpan, rows: &[f64]) -> f64 {
         let mut total = 0.0;
         with_loss!(self.loss, L => self.for_line::<L>(line, rows.len(), |at, datum, offset| {
             total += L::value(rows[at] - offset, datum);
@@ -155,21 +155,21 @@ impl Penalty for Pointwise {
         total
     }
 
-    fn project_line(&self, line: (usize, usize), y: &mut [f64]) {
+    fn project_line(&self, line: LineSpan, y: &mut [f64]) {
         with_loss!(self.loss, L => self.for_line::<L>(line, y.len(), |at, datum, _| {
             let (low, high) = L::slopes(datum);
             y[at] = y[at].clamp(low, high);
         }));
     }
 
-    fn confine_line(&self, line: (usize, usize), rows: &mut [f64]) {
+    fn confine_line(&self, line: LineSpan, rows: &mut [f64]) {
         with_loss!(self.loss, L => self.for_line::<L>(line, rows.len(), |at, datum, offset| {
             let (low, high) = L::domain(datum);
             rows[at] = rows[at].clamp(offset + low, offset + high);
         }));
     }
 
-    fn ascend_line(&self, line: (usize, usize), sigma: f64, y: &[f64], rows: &mut [f64]) {
+    fn dual_step_line(&self, line: LineSpan, sigma: f64, y: &[f64], rows: &mut [f64]) {
         with_loss!(self.loss, L => vectorized(#[inline(always)] || {
             self.for_line::<L>(line, rows.len(), #[inline(always)] |at, datum, offset| {
                 rows[at] = L::prox_conjugate(y[at] + sigma * (rows[at] - offset), sigma, datum);

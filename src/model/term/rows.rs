@@ -54,7 +54,7 @@ impl Rows {
     }
 
     /// ∇u − w.
-    pub fn jumps(domain: &Domain) -> Self {
+    pub fn first_order(domain: &Domain) -> Self {
         let component = |axis| {
             vec![
                 Tap::derivative(domain, 0, axis, 1.0),
@@ -65,7 +65,7 @@ impl Rows {
     }
 
     /// Ew, with the mixed components ½(∂ᵢwⱼ + ∂ⱼwᵢ) times √2.
-    pub fn bends(domain: &Domain) -> Self {
+    pub fn second_order(domain: &Domain) -> Self {
         let component = |&(i, j): &(usize, usize)| match i == j {
             true => vec![Tap::derivative(domain, 1 + i, i, 1.0)],
             false => vec![

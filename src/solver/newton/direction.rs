@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::linear::{Attempt, Backend, Halt, Interrupt, LinearStatus, Matrix, Memory, Outcome};
 use crate::solver::Status;
-use crate::solver::choice::{SolverChoice, Successor};
+use crate::solver::choice::{Fallback, SolverChoice};
 use crate::solver::monitor::Monitor;
 use crate::{Error, Result};
 
@@ -15,14 +15,14 @@ const ROUNDED_RESIDUAL: f64 = 1e-3;
 
 pub struct Direction {
     backend: Backend,
-    successor: Option<Successor>,
+    fallback: Option<Fallback>,
     memory: Memory,
     patience: usize,
     pub increment: Vec<f64>,
     /// The Krylov iterations since the caller last took them.
     pub iterations: usize,
     reported_shift: f64,
-    /// Whether the last solve took more work than the successor's would.
+    /// Whether the last solve took more work than the fallback solver's would.
     is_outrun: bool,
 }
 
@@ -36,7 +36,7 @@ impl Direction {
     pub fn new(choice: &SolverChoice, matrix: &Matrix) -> Result<Self> {
         Ok(Self {
             backend: Backend::new(&choice.solver, matrix, choice.memory)?,
-            successor: choice.successor.clone(),
+            fallback: choice.fallback.clone(),
             memory: choice.memory,
             patience: choice.patience,
             increment: vec![0.0; matrix.size()],
@@ -83,7 +83,7 @@ impl Direction {
                 (LinearStatus::Stagnated, _) if residual <= ROUNDED_RESIDUAL => {
                     return Ok(Found::Usable);
                 }
-                _ if self.successor.is_some() => {
+                _ if self.fallback.is_some() => {
                     self.is_outrun = true;
                     continue;
                 }
@@ -105,7 +105,7 @@ impl Direction {
 
     /// The most work that one system may take.
     fn budget(&self) -> f64 {
-        (self.successor.as_ref()).map_or(f64::INFINITY, |successor| successor.work)
+        (self.fallback.as_ref()).map_or(f64::INFINITY, |fallback| fallback.work)
     }
 
     fn factor(&mut self, matrix: &Matrix, monitor: &mut Monitor<'_, '_>) -> Attempt {
@@ -124,14 +124,14 @@ impl Direction {
         sigma: f64,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<()> {
-        if let Some(successor) = self.successor.take() {
+        if let Some(fallback) = self.fallback.take() {
             monitor.remedy(format!(
                 "less work: {}, which is faster than {} from sigma {sigma:.3e} on",
-                successor.solver,
+                fallback.solver,
                 self.backend.solver()
             ));
-            self.backend = Backend::new(&successor.solver, matrix, self.memory)?;
-            self.patience = successor.patience;
+            self.backend = Backend::new(&fallback.solver, matrix, self.memory)?;
+            self.patience = fallback.patience;
         }
         Ok(())
     }

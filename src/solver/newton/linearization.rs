@@ -1,6 +1,6 @@
 //! The prox P at z = y + σ(Bx − offset), and its linearization W, group by group.
 
-use crate::model::{Group, Groups, Slope};
+use crate::model::{Group, Groups, Jacobian};
 use crate::parallel::{self, GRAIN};
 
 pub struct Linearization<'a> {
@@ -10,7 +10,7 @@ pub struct Linearization<'a> {
     /// It is updated by increments: computing it anew would round x anew, times σ.
     pub z: Vec<f64>,
     /// The block of each group, or if `symmetric` the block whose symmetric part it is.
-    pub slopes: Vec<Slope>,
+    pub jacobians: Vec<Jacobian>,
 }
 
 impl<'a> Linearization<'a> {
@@ -20,7 +20,7 @@ impl<'a> Linearization<'a> {
             symmetric,
             sigma: 0.0,
             z: vec![0.0; groups.rows()],
-            slopes: vec![Slope::default(); groups.len()],
+            jacobians: vec![Jacobian::default(); groups.len()],
         }
     }
 
@@ -57,14 +57,15 @@ impl<'a> Linearization<'a> {
         }
     }
 
-    /// Brings the slopes up to date with z and the dual iterate p, and writes P(z).
+    /// Brings the jacobians up to date with z and the dual iterate p, and writes P(z).
     pub fn refresh(&mut self, p: &[f64], prox: &mut [f64]) {
         let (groups, sigma, z) = (self.groups, self.sigma, &self.z);
-        parallel::update(&mut self.slopes, 1, GRAIN / 4, &|first, slopes| {
-            for (index, slope) in (first..).zip(slopes) {
+        parallel::update(&mut self.jacobians, 1, GRAIN / 4, &|first, jacobians| {
+            for (index, jacobian) in (first..).zip(jacobians) {
                 let group = groups.get(index);
                 let (sigma, rows) = (sigma * group.sigma_ratio, group.rows);
-                *slope = (group.penalty).slope(group.member, sigma, &z[rows.clone()], &p[rows]);
+                *jacobian =
+                    (group.penalty).jacobian(group.member, sigma, &z[rows.clone()], &p[rows]);
             }
             []
         });
@@ -76,11 +77,11 @@ impl<'a> Linearization<'a> {
 
     /// The weights of `p zᵀ` and of `z pᵀ` in a group's block.
     #[inline(always)]
-    pub fn rank_one_weights(&self, slope: Slope) -> (f64, f64) {
+    pub fn rank_one_weights(&self, jacobian: Jacobian) -> (f64, f64) {
         if self.symmetric {
-            (0.5 * slope.rank_one, 0.5 * slope.rank_one)
+            (0.5 * jacobian.rank_one, 0.5 * jacobian.rank_one)
         } else {
-            (slope.rank_one, 0.0)
+            (jacobian.rank_one, 0.0)
         }
     }
 
@@ -91,12 +92,12 @@ impl<'a> Linearization<'a> {
             let (z, own) = (&self.z[group.rows.clone()], &change[group.rows.clone()]);
             let along =
                 |vector: &[f64]| step * vector.iter().zip(own).map(|(a, b)| a * b).sum::<f64>();
-            let slope = self.slopes[group.index];
-            let (forward, mirrored) = self.rank_one_weights(slope);
+            let jacobian = self.jacobians[group.index];
+            let (forward, mirrored) = self.rank_one_weights(jacobian);
             let (of_p, of_z) = (forward * along(z), mirrored * along(p));
             self.prox(&group, work);
             for (((p, prox), z), change) in p.iter_mut().zip(&*work).zip(z).zip(own) {
-                *p = prox - of_z * z + step * slope.identity * change - of_p * *p;
+                *p = prox - of_z * z + step * jacobian.identity * change - of_p * *p;
             }
             self.moved(&group, step, change, work);
             let scale = group.penalty.dual_scale(group.member, work);
@@ -131,11 +132,11 @@ impl<'a> Linearization<'a> {
     }
 
     /// How far the penalty term of the augmented Lagrangian rises above its tangent over `t δ`.
-    pub fn rise_above_tangent(&self, step: f64, change: &[f64]) -> f64 {
+    pub fn bregman_distance(&self, step: f64, change: &[f64]) -> f64 {
         self.groups.sum(|group, moved| {
             let sigma = self.sigma * group.sigma_ratio;
             self.moved(&group, step, change, moved);
-            (group.penalty).rise(group.member, sigma, &self.z[group.rows], moved) / sigma
+            (group.penalty).bregman(group.member, sigma, &self.z[group.rows], moved) / sigma
         })
     }
 }

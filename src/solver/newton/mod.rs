@@ -18,7 +18,7 @@ use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::plan::Plan;
 use super::{KrylovTolerance, OuterStep, Status};
-use crate::model::{Admissible, Certifier, Iterate, Program, Residuals, Variable};
+use crate::model::{Certifier, Feasible, Iterate, Program, Residuals, Variable};
 use crate::parallel::{add_scaled, combine, dot, norm};
 use crate::{Result, sparse};
 
@@ -32,7 +32,7 @@ const TIGHTEST_KRYLOV: f64 = 2e-3;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// How the Newton loop for one σ ended.
-pub enum End {
+pub enum InnerEnd {
     Solved,
     /// Rounding keeps the steps from changing anything.
     Settled,
@@ -40,7 +40,7 @@ pub enum End {
     Stop(Status),
 }
 
-/// The best iterate so far, and its residuals once it is made admissible.
+/// The best iterate so far, and its residuals once it is made feasible.
 pub struct Best {
     pub iterate: Iterate,
     pub residuals: Residuals,
@@ -56,7 +56,7 @@ pub struct Newton<'a, 'm> {
     direction: Direction,
     /// Those of the present iterate.
     residuals: Residuals,
-    /// Their total once it is made admissible.
+    /// Their total once it is made feasible.
     judged: f64,
     rhs: Vec<f64>,
     /// Ax, then Aδ.
@@ -74,7 +74,7 @@ impl<'a, 'm> Newton<'a, 'm> {
         choice: &SolverChoice,
         plan: &'a Plan,
     ) -> Result<Self> {
-        let (rows, unknowns) = program.differences.shape();
+        let (rows, unknowns) = program.b_matrix.shape();
         let schur = Schur::new(program, plan.symmetric)?;
         Ok(Self {
             program,
@@ -108,9 +108,9 @@ impl<'a, 'm> Newton<'a, 'm> {
         multipliers: &[f64],
         sigma: f64,
         monitor: &mut Monitor<'_, '_>,
-    ) -> Result<End> {
+    ) -> Result<InnerEnd> {
         sparse::multiply(
-            &self.program.differences,
+            &self.program.b_matrix,
             &iterate.x,
             &mut self.linearization.z,
         );
@@ -121,11 +121,7 @@ impl<'a, 'm> Newton<'a, 'm> {
         if total.is_finite() {
             let model = self.certifier.model;
             let gap = match model.operator.is_identity() {
-                true => {
-                    self.certifier
-                        .value(&Admissible::new(model, &*iterate))?
-                        .gap
-                }
+                true => self.certifier.value(&Feasible::new(model, &*iterate))?.gap,
                 false => None,
             };
             monitor.outer.push(OuterStep {
@@ -146,13 +142,17 @@ impl<'a, 'm> Newton<'a, 'm> {
         Ok(end)
     }
 
-    fn iterate(&mut self, iterate: &mut Iterate, monitor: &mut Monitor<'_, '_>) -> Result<End> {
+    fn iterate(
+        &mut self,
+        iterate: &mut Iterate,
+        monitor: &mut Monitor<'_, '_>,
+    ) -> Result<InnerEnd> {
         let (sigma, entry_residual) = (self.linearization.sigma, self.residuals.total);
         let mut safeguard = Safeguard::default();
         let mut first_norm = None;
         for count in 1..=MOST_STEPS {
             if monitor.newton_steps >= self.plan.max_newton_steps {
-                return Ok(End::Stop(Status::IterationLimit));
+                return Ok(InnerEnd::Stop(Status::IterationLimit));
             }
             self.assemble(iterate);
             monitor.offer(&self.schur.matrix, &self.rhs, sigma, count)?;
@@ -163,26 +163,26 @@ impl<'a, 'm> Newton<'a, 'm> {
                 .find(&self.schur.matrix, &self.rhs, tolerance, sigma, monitor)?
             {
                 Found::Usable => monitor.newton_steps += 1,
-                Found::Nothing => return Ok(End::Failed),
-                Found::Stop(status) => return Ok(End::Stop(status)),
+                Found::Nothing => return Ok(InnerEnd::Failed),
+                Found::Stop(status) => return Ok(InnerEnd::Stop(status)),
             }
             let Some(dual_residual) = self.advance(iterate, &mut safeguard) else {
-                return Ok(End::Failed);
+                return Ok(InnerEnd::Failed);
             };
             self.certify(iterate, monitor)?;
             let converged =
                 (self.best.residuals.total <= monitor.tolerance).then_some(Status::Converged);
             if let Some(status) = converged.or_else(|| monitor.poll()) {
-                return Ok(End::Stop(status));
+                return Ok(InnerEnd::Stop(status));
             }
-            if self.is_solved(iterate, (dual_residual, entry_residual), monitor.tolerance) {
-                return Ok(End::Solved);
+            if self.is_solved(iterate, dual_residual, entry_residual, monitor.tolerance) {
+                return Ok(InnerEnd::Solved);
             }
             if count > 1 && norm(&self.direction.increment) <= ROUNDING * norm(&iterate.x) {
-                return Ok(End::Settled);
+                return Ok(InnerEnd::Settled);
             }
         }
-        Ok(End::Failed)
+        Ok(InnerEnd::Failed)
     }
 
     /// S and the right-hand side at this iterate.
@@ -225,13 +225,13 @@ impl<'a, 'm> Newton<'a, 'm> {
     /// increment leads nowhere down.
     fn advance(&mut self, iterate: &mut Iterate, safeguard: &mut Safeguard) -> Option<f64> {
         let increment = &self.direction.increment;
-        sparse::multiply(&self.program.differences, increment, &mut self.dual_work);
+        sparse::multiply(&self.program.b_matrix, increment, &mut self.dual_work);
         sparse::multiply(&self.program.quadratic, increment, &mut self.curvature);
-        let bend = 0.5 * dot(increment, &self.curvature);
-        let rise = |step: f64| {
-            step * step * bend + self.linearization.rise_above_tangent(step, &self.dual_work)
+        let quadratic = 0.5 * dot(increment, &self.curvature);
+        let bregman = |step: f64| {
+            step * step * quadratic + self.linearization.bregman_distance(step, &self.dual_work)
         };
-        let step = safeguard.step(dot(increment, &self.rhs), rise)?;
+        let step = safeguard.step(dot(increment, &self.rhs), bregman)?;
         add_scaled(&mut iterate.x, step, increment);
         Some(
             self.linearization
@@ -243,7 +243,7 @@ impl<'a, 'm> Newton<'a, 'm> {
     /// and is judged so.
     fn certify(&mut self, iterate: &Iterate, monitor: &mut Monitor<'_, '_>) -> Result<()> {
         let model = self.certifier.model;
-        let judged = self.certifier.residuals(&Admissible::new(model, iterate))?;
+        let judged = self.certifier.residuals(&Feasible::new(model, iterate))?;
         self.residuals = match model.pointwise_terms().is_empty() {
             true => judged,
             false => self.certifier.residuals(iterate)?,
@@ -260,7 +260,8 @@ impl<'a, 'm> Newton<'a, 'm> {
     fn is_solved(
         &self,
         iterate: &Iterate,
-        (dual_residual, entry_residual): (f64, f64),
+        dual_residual: f64,
+        entry_residual: f64,
         tolerance: f64,
     ) -> bool {
         let residuals = &self.residuals;

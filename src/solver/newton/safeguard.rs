@@ -19,10 +19,10 @@ pub struct Safeguard {
 
 impl Safeguard {
     /// The longest of the steps 1, ½, ¼, … that ends below the largest of the last values.
-    /// Over a step t the function changes by `−t · descent + rise(t)`.
-    pub fn step(&mut self, descent: f64, rise: impl Fn(f64) -> f64) -> Option<f64> {
+    /// Over a step t the function changes by `−t · descent + bregman(t)`.
+    pub fn step(&mut self, descent: f64, bregman: impl Fn(f64) -> f64) -> Option<f64> {
         let allowance = self.heights.iter().copied().fold(0.0, f64::max);
-        let trial = |step: f64| (step, rise(step) - step * descent);
+        let trial = |step: f64| (step, bregman(step) - step * descent);
         let (mut step, mut change) = (0..=HALVINGS)
             .map(|halvings| trial(0.5_f64.powi(halvings)))
             .find(|&(step, change)| {

@@ -2,22 +2,17 @@
 //!
 //! They are the one stencil-coded path; a test holds them equal to the CSR operators.
 
-mod cost;
-mod lattice;
-mod mean;
+mod ergodic;
 mod metric;
-mod path;
 mod schedule;
+mod simd;
 mod steps;
 mod sweeper;
 mod trend;
 
-pub use cost::{needs_more_than_single, work};
-use lattice::Precision;
-use mean::Mean;
-use path::DEPTH;
-pub use path::Path;
+use ergodic::ErgodicMean;
 use schedule::Schedule;
+use simd::Precision;
 use sweeper::Sweeper;
 use trend::Trend;
 
@@ -25,27 +20,28 @@ use super::candidate::Candidate;
 use super::handover::Handover;
 use super::memory::Outline;
 use super::monitor::Monitor;
+use super::path::{DEPTH, Path};
 use super::plan::Plan;
+use super::sweep_cost::{SINGLE_RESIDUAL, work};
 use super::{Method, Status};
 use crate::Result;
 use crate::model::{Certifier, Model, Residuals};
 
-/// Single precision ordinarily reaches this residual, relative to the image's spread, undisturbed.
-const SINGLE_RESIDUAL: f64 = 5e-5;
 /// The most work between two looks at the clock and the callback, in nanoseconds.
 const LONGEST_RUN: f64 = 2e8;
 /// The residual is measured each time the sweeps have grown by one part in this many.
 const CHECKS_PER_GROWTH: usize = 16;
 
-/// A certificate this far above the lattice's own residual shows rounding, on the plain path.
+/// A certificate this far above the SIMD layout's own residual shows rounding, on the plain path.
 const ROUNDING_MISS: f64 = 1.05;
 /// On the other paths that residual is only an estimate, and this many misses show rounding.
 const MOST_MISSES: usize = 4;
-/// With a metric, sweeps that rounding slows still get this factor further for less than a second
-/// lattice costs. Fitted on blurred and damaged pictures of 256² and 512² pixels.
+/// With a metric, single precision is kept if rounding sets in within this factor of the tolerance:
+/// the slower sweeps cost less than a change to double. Fitted on blurs and holes at 256² and 512².
 const METRIC_REACH: f64 = 8.0;
-/// The iterates are averaged from this age on, once the residual falls at less than this order.
-const WAVES: (usize, f64) = (3000, 1.2);
+/// The iterates are averaged after this many sweeps, once the residual falls at less than this order.
+const ERGODIC_AGE: usize = 3000;
+const ERGODIC_ORDER: f64 = 1.2;
 /// A mean and the copies that judge it take this many times the memory of the sweeps.
 const MEAN_MEMORY: f64 = 2.5;
 /// Single precision holds weights and curvatures up to this far from 1, and their squares.
@@ -60,17 +56,17 @@ pub struct Sweeps<'a> {
     schedule: Schedule,
     trend: Trend,
     precision: Precision,
-    /// How many times the sweeps fit in memory, with a second lattice.
+    /// How many times the sweeps fit in memory, with a second SIMD layout.
     room: f64,
-    mean: Option<Mean>,
+    mean: Option<ErgodicMean>,
     /// The age at which that precision began.
     since: usize,
-    /// The last residual of the lattice, and the certified one over it when they last met.
+    /// The last residual of the SIMD layout, and the certified one over it when they last met.
     estimate: f64,
     correction: f64,
 }
 
-/// Why the sweeps leave their lattice.
+/// Why the sweeps leave their SIMD layout.
 enum Pause {
     /// Its own residual meets the tolerance.
     Certify,
@@ -85,7 +81,8 @@ enum Pause {
 impl<'a> Sweeps<'a> {
     /// `resumed` is the residual of a start that comes from an earlier solve.
     pub fn new(
-        (model, path): (&'a Model, Path),
+        model: &'a Model,
+        path: Path,
         plan: &'a Plan,
         handover: &'a Handover<'a>,
         resumed: Option<f64>,
@@ -142,8 +139,7 @@ impl<'a> Sweeps<'a> {
                 Some(Pause::Certify | Pause::Promote) => self.promote(),
                 Some(Pause::Restart) | None => {}
             }
-            let place = (self.model, self.path);
-            let sweeper = Sweeper::new(place, candidate.variables, self.precision)?;
+            let sweeper = Sweeper::new(self.model, self.path, candidate.variables, self.precision)?;
             let reason;
             (candidate, reason) = self.run_in_one_precision(sweeper, certifier, monitor)?;
             pause = Some(reason);
@@ -169,7 +165,8 @@ impl<'a> Sweeps<'a> {
                 .filter(|_| matches!(pause, Pause::Restart))
             {
                 let candidate = Candidate::new(mean.variables(), certifier)?;
-                *mean = Mean::new(self.model.layout, monitor.sweeps, candidate.residuals.total);
+                *mean =
+                    ErgodicMean::new(self.model.layout, monitor.sweeps, candidate.residuals.total);
                 return Ok((candidate.boxed(), pause));
             }
             let candidate = Candidate::new(sweeper, certifier)?;
@@ -232,10 +229,10 @@ impl<'a> Sweeps<'a> {
     ) -> Result<bool> {
         let begins = match &self.mean {
             None => {
-                self.schedule.is_levelled()
+                self.schedule.is_balancing()
                     && self.room >= MEAN_MEMORY
-                    && sweeps > WAVES.0
-                    && self.trend.order() < WAVES.1
+                    && sweeps > ERGODIC_AGE
+                    && self.trend.order() < ERGODIC_ORDER
             }
             Some(mean) => {
                 let own = Candidate::new(mean.variables(), certifier)?.residuals.total;
@@ -246,7 +243,7 @@ impl<'a> Sweeps<'a> {
             }
         };
         if begins {
-            self.mean = Some(Mean::new(self.model.layout, sweeps, residual));
+            self.mean = Some(ErgodicMean::new(self.model.layout, sweeps, residual));
         }
         Ok(false)
     }
@@ -287,7 +284,7 @@ impl<'a> Sweeps<'a> {
         self.since = self.trend.age();
         self.precision = match self.precision {
             _ if self.room < 1.0 => self.precision,
-            Precision::Single if self.path == Path::Plain => Precision::Anchored,
+            Precision::Single if self.path == Path::Plain => Precision::DefectCorrection,
             _ => Precision::Double,
         };
     }
@@ -302,7 +299,7 @@ impl<'a> Sweeps<'a> {
         let floor = match self.precision {
             Precision::Single => self.schedule.rounding_gain(),
             // Only the rounding of y is left.
-            Precision::Anchored => {
+            Precision::DefectCorrection => {
                 0.1 + 4.0 * (alpha1.mean_radius() + alpha0.mean_radius()) / self.model.contrast()
             }
             Precision::Double => return false,
@@ -314,7 +311,7 @@ impl<'a> Sweeps<'a> {
     fn seems_rounded(&self, residual: f64) -> bool {
         let least_order = match self.precision {
             Precision::Single if self.model.relative_to_spread(residual) < SINGLE_RESIDUAL => 1.2,
-            Precision::Single | Precision::Anchored => 0.3,
+            Precision::Single | Precision::DefectCorrection => 0.3,
             Precision::Double => return false,
         };
         self.trend.age() > 500.max(2 * self.since) && self.trend.order() < least_order

@@ -1,12 +1,12 @@
 //! The step sizes of the sweeps.
 //!
 //! A strongly convex model follows ALG2 of A. Chambolle and T. Pock (2011): τ shrinks like 1/(γk)
-//! while the dual step grows. Any other keeps τ where the primal and the dual residuals are level.
+//! while the dual step grows. Any other model sets τ by residual balancing.
 //! The tuned forms add over-relaxation and steps of their own for w and μ.
 
-use super::path::Path;
 use super::steps::Steps;
 use crate::model::{Model, Residuals};
+use crate::solver::path::Path;
 
 // Fitted on Set12 with light and heavy weights, by the sweeps to 1e-4 and to 1e-6. A pair holds the
 // values for a = 0 and for a stiff w, whose shorter step leaves room for a longer one in μ.
@@ -16,7 +16,7 @@ const FIRST_AGE: f64 = 3.0;
 const RELAXATION: f64 = 1.9;
 const GAMMA: [f64; 2] = [0.25, 0.4];
 /// w's step over u's, and its product with μ's over λ's.
-const SLOPE_RATIO: [f64; 2] = [0.7, 0.4];
+const W_STEP_RATIO: [f64; 2] = [0.7, 0.4];
 const RATIOS_PRODUCT: [f64; 2] = [1.2, 1.6];
 /// τ shrinks while res(u) + res(w) is at most this many times res(λ) + res(μ).
 const LAG: f64 = 3.0;
@@ -27,15 +27,15 @@ const BEFORE_NEWTON: (f64, f64) = (2.2, 5.0);
 // to the default tolerance.
 
 /// μ's step over λ's.
-const LEVELLED_DUAL_RATIO: [f64; 2] = [4.0, 14.0];
+const BALANCING_DUAL_RATIO: [f64; 2] = [4.0, 14.0];
 /// The δ of |∇u − w|² ≤ (1 + δ)|∇u|² + (1 + 1/δ)|w|², which shares the step between u and w.
 const DELTA: f64 = 0.17;
 /// The first dual step, over α₁ in units of the contrast.
 const FIRST_SIGMA: f64 = 0.3;
 /// A dual step that starts above this multiple of ‖K‖² may fall to it.
 const LEAST_SIGMA: f64 = 0.01;
-/// τ moves by `GROWTH` while res(λ) + res(μ) over res(u) + res(w) is outside `LEVEL`.
-const LEVEL: [f64; 2] = [0.45, 1.1];
+/// τ moves by `GROWTH` while res(λ) + res(μ) over res(u) + res(w) is outside `BALANCE`.
+const BALANCE: [f64; 2] = [0.45, 1.1];
 const GROWTH: f64 = 1.3;
 /// The dual step grows by about its first size in this many sweeps, which a resumed run makes up.
 const SWEEPS_PER_SIGMA: f64 = 30.0;
@@ -51,18 +51,18 @@ pub struct Schedule {
     relaxation: f64,
     /// Bounds on the part of A that the steps in u and in w take explicitly.
     curvatures: [f64; 2],
-    rule: Rule,
+    rule: StepRule,
 }
 
 /// How the steps change.
 #[derive(Clone, Copy, Debug)]
-enum Rule {
+enum StepRule {
     Fixed,
     Accelerated {
         gamma: f64,
     },
     /// Only at a check, since a metric must then be made anew. τ stays below `longest`.
-    Levelled {
+    Balancing {
         longest: f64,
     },
 }
@@ -78,7 +78,7 @@ impl Schedule {
             bound,
             relaxation: 1.0,
             curvatures: Self::curvatures(model, path),
-            rule: Rule::Fixed,
+            rule: StepRule::Fixed,
         }
     }
 
@@ -90,10 +90,10 @@ impl Schedule {
         let is_convex = model.is_least_squares() && model.sees_every_pixel();
         let is_accelerated = is_convex && !matches!(path, Path::Metric(_));
         let (s, q) = if is_accelerated {
-            let s = between(SLOPE_RATIO);
+            let s = between(W_STEP_RATIO);
             (s, between(RATIOS_PRODUCT) / s)
         } else {
-            let q = between(LEVELLED_DUAL_RATIO);
+            let q = between(BALANCING_DUAL_RATIO);
             (norm * (1.0 + DELTA) / (1.0 + DELTA.recip() + norm * q), q)
         };
         // The largest eigenvalue of [[G, √(Gs)], [√(Gs), s + Gsq]], for G = ‖∇‖².
@@ -102,7 +102,7 @@ impl Schedule {
         let (tau, gamma, rule) = if is_accelerated {
             let gamma = model.curvature() * between(GAMMA);
             let tau = 1.0 / (gamma * (age + FIRST_AGE));
-            (tau, gamma, Rule::Accelerated { gamma })
+            (tau, gamma, StepRule::Accelerated { gamma })
         } else {
             let curvature = model.operator.norm_squared;
             let relative = model.alpha1.mean_radius() / (model.contrast() * curvature);
@@ -110,7 +110,7 @@ impl Schedule {
             let first = (FIRST_SIGMA * relative).clamp(1e-4, 1.0);
             let longest = tau_for(first.min(LEAST_SIGMA));
             let tau = tau_for(first * (age / SWEEPS_PER_SIGMA).max(1.0));
-            (tau, 0.0, Rule::Levelled { longest })
+            (tau, 0.0, StepRule::Balancing { longest })
         };
         Self {
             tau,
@@ -133,8 +133,8 @@ impl Schedule {
         [of_u, model.tikhonov]
     }
 
-    pub fn is_levelled(&self) -> bool {
-        matches!(self.rule, Rule::Levelled { .. })
+    pub fn is_balancing(&self) -> bool {
+        matches!(self.rule, StepRule::Balancing { .. })
     }
 
     /// The next sweep. One that `settles` is not over-relaxed, so that y ends feasible.
@@ -157,8 +157,8 @@ impl Schedule {
     pub fn balance(&mut self, residuals: &Residuals, before_newton: bool) {
         let lead = residuals.complementarity() / residuals.stationarity();
         match self.rule {
-            Rule::Fixed => {}
-            Rule::Accelerated { gamma } => {
+            StepRule::Fixed => {}
+            StepRule::Accelerated { gamma } => {
                 let (haste, patience) = if before_newton {
                     BEFORE_NEWTON
                 } else {
@@ -170,11 +170,11 @@ impl Schedule {
                     self.tau = (1.1 * self.tau).min(1.0 / (gamma * FIRST_AGE));
                 }
             }
-            Rule::Levelled { .. } if lead > LEVEL[1] => self.tau /= GROWTH,
-            Rule::Levelled { longest } if lead < LEVEL[0] => {
+            StepRule::Balancing { .. } if lead > BALANCE[1] => self.tau /= GROWTH,
+            StepRule::Balancing { longest } if lead < BALANCE[0] => {
                 self.tau = (self.tau * GROWTH).min(longest);
             }
-            Rule::Levelled { .. } => {}
+            StepRule::Balancing { .. } => {}
         }
     }
 

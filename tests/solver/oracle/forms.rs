@@ -99,29 +99,29 @@ impl Instance {
 
     /// Those of ∇u − w for each pixel, then those of Ew with its mixed components times √2.
     pub(super) fn cones(&self) -> Vec<Cone> {
-        let jump = |at, axis: usize| {
+        let gradient_less_w = |at, axis: usize| {
             let mut form = self.difference(axis, 0, at, 1.0);
             form.push((self.unknown(1 + axis, at), -1.0));
             form
         };
-        let bend = |at, (i, j): (usize, usize)| match i == j {
+        let strain = |at, (i, j): (usize, usize)| match i == j {
             true => self.difference(i, 1 + i, at, 1.0),
             false => [(i, j), (j, i)]
                 .map(|(axis, w)| self.difference(axis, 1 + w, at, FRAC_1_SQRT_2))
                 .concat(),
         };
         let channels = |pixel| (0..self.data.ncols()).map(move |channel| (pixel, channel));
-        let jumps = self.alpha1.iter().enumerate().map(|(pixel, &radius)| {
-            let forms = |at| (0..self.dimensions()).map(move |axis| jump(at, axis));
+        let first_order = self.alpha1.iter().enumerate().map(|(pixel, &radius)| {
+            let forms = |at| (0..self.dimensions()).map(move |axis| gradient_less_w(at, axis));
             let forms = channels(pixel).flat_map(forms).collect();
             Cone { radius, forms }
         });
-        let bends = self.alpha0.iter().enumerate().map(|(pixel, &radius)| {
-            let forms = |at| self.pairs().iter().map(move |&pair| bend(at, pair));
+        let second_order = self.alpha0.iter().enumerate().map(|(pixel, &radius)| {
+            let forms = |at| self.pairs().iter().map(move |&pair| strain(at, pair));
             let forms = channels(pixel).flat_map(forms).collect();
             Cone { radius, forms }
         });
-        jumps.chain(bends).collect()
+        first_order.chain(second_order).collect()
     }
 
     /// Constraints count as met.

@@ -72,8 +72,8 @@ impl Instance {
     pub(super) fn residual_at(&self, x: &[f64], y: &Multipliers) -> f64 {
         let (unit, data_norm) = self.scales();
         let (sigma, mut gradient) = (10.0 * unit, vec![0.0; x.len()]);
-        let mut push = |form: &Form, force: f64| {
-            (form.iter()).for_each(|&(at, factor)| gradient[at] += factor * force)
+        let mut push = |form: &Form, multiplier: f64| {
+            (form.iter()).for_each(|&(at, factor)| gradient[at] += factor * multiplier)
         };
         for (weight, form, target) in self.squares() {
             push(&form, weight * (evaluate(&form, x) - target));

@@ -7,10 +7,10 @@ mod numeric;
 mod options;
 mod symbolic;
 
-use numeric::{Elimination, Incomplete};
+use numeric::{Incomplete, LevelElimination};
 pub use options::IluOptions;
 
-use crate::linear::block::Stored;
+use crate::linear::block::StoredFloat;
 use crate::linear::inverse::Inverse;
 use crate::linear::limits::{Attempt, Halt, Limits};
 use crate::linear::shift::Shift;
@@ -36,13 +36,13 @@ impl Ilu {
         }
     }
 
-    fn allocate<T: Stored, const B: usize>(
+    fn allocate<T: StoredFloat, const B: usize>(
         &self,
         matrix: &Matrix,
         limits: Limits<'_>,
     ) -> Attempt<Box<dyn Incomplete>> {
         let factors = symbolic::analyse::<T, B>(matrix, &self.options, limits)?;
-        Ok(Box::new(Elimination::new(factors)))
+        Ok(Box::new(LevelElimination::new(factors)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The values of an incomplete LU on a fixed pattern, row by row.
 
-use crate::linear::block::{self, Block, Stored};
+use crate::linear::block::{self, Block, StoredFloat};
 use crate::linear::limits::{Attempt, Halt, Limits, try_each};
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, Statistics};
@@ -16,7 +16,7 @@ pub trait Incomplete: Send {
     fn statistics(&self) -> Statistics;
 }
 
-pub struct Elimination<T, const B: usize> {
+pub struct LevelElimination<T, const B: usize> {
     factors: Factors<T, B>,
     /// One for each independent part, and at least one.
     rows: Vec<WorkingRow<B>>,
@@ -29,7 +29,7 @@ struct WorkingRow<const B: usize> {
     blocks: Vec<Block<f64, B>>,
 }
 
-impl<T: Stored, const B: usize> Elimination<T, B> {
+impl<T: StoredFloat, const B: usize> LevelElimination<T, B> {
     pub fn new(factors: Factors<T, B>) -> Self {
         let row = |_| WorkingRow {
             slots: vec![0; factors.order.len()],
@@ -42,7 +42,7 @@ impl<T: Stored, const B: usize> Elimination<T, B> {
     }
 }
 
-impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
+impl<T: StoredFloat, const B: usize> Incomplete for LevelElimination<T, B> {
     fn factor(&mut self, matrix: &Matrix, shift: f64, limits: Limits<'_>) -> Attempt {
         let Factors {
             order,
@@ -51,7 +51,7 @@ impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
             last,
             ..
         } = &mut self.factors;
-        let source = Source {
+        let source = ShiftedMatrix {
             matrix,
             order,
             position,
@@ -73,7 +73,7 @@ impl<T: Stored, const B: usize> Incomplete for Elimination<T, B> {
 }
 
 /// The permuted and shifted matrix.
-struct Source<'a> {
+struct ShiftedMatrix<'a> {
     matrix: &'a Matrix,
     order: &'a [u32],
     position: &'a [u32],
@@ -83,9 +83,9 @@ struct Source<'a> {
 
 impl<const B: usize> WorkingRow<B> {
     /// Computes every row of `part`.
-    fn factor<T: Stored>(
+    fn factor<T: StoredFloat>(
         &mut self,
-        source: &Source<'_>,
+        source: &ShiftedMatrix<'_>,
         earlier: &[Part<T, B>],
         part: &mut Part<T, B>,
     ) -> Attempt {
@@ -102,9 +102,9 @@ impl<const B: usize> WorkingRow<B> {
     }
 
     /// Computes row `index` of `part`; `None` if its pivot fails.
-    fn eliminate<T: Stored>(
+    fn eliminate<T: StoredFloat>(
         &mut self,
-        source: &Source<'_>,
+        source: &ShiftedMatrix<'_>,
         earlier: &[Part<T, B>],
         part: &mut Part<T, B>,
         index: usize,
@@ -152,7 +152,7 @@ impl<const B: usize> WorkingRow<B> {
     }
 
     /// Sets the slot of the row's k-th column, counted from 1, to `slot(k)`.
-    fn assign_slots<T: Stored>(
+    fn assign_slots<T: StoredFloat>(
         &mut self,
         part: &Part<T, B>,
         index: usize,
@@ -166,7 +166,7 @@ impl<const B: usize> WorkingRow<B> {
     }
 
     /// Copies the matrix's block row in, shifts its diagonal and returns that.
-    fn load(&mut self, source: &Source<'_>, row: usize, pivot_slot: usize) -> [f64; B] {
+    fn load(&mut self, source: &ShiftedMatrix<'_>, row: usize, pivot_slot: usize) -> [f64; B] {
         let first = source.order[row] as usize * B;
         std::array::from_fn(|i| {
             for (column, value) in sparse::entries(source.matrix.csr(), first + i) {

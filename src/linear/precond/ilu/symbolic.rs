@@ -1,7 +1,7 @@
 //! The pattern of ILU(k): entry (i, j) stays if a path of at most k eliminated nodes joins i and j.
 
 use super::options::IluOptions;
-use crate::linear::block::Stored;
+use crate::linear::block::StoredFloat;
 use crate::linear::limits::{Attempt, Limits};
 use crate::linear::precond::triangular::{Factors, Part};
 use crate::linear::{Matrix, graph};
@@ -12,7 +12,7 @@ use crate::sparse::{self, Csr};
 const VISIT_WORK: usize = 2;
 
 /// Factors with their final pattern and zero values.
-pub fn analyse<T: Stored, const B: usize>(
+pub fn analyse<T: StoredFloat, const B: usize>(
     matrix: &Matrix,
     options: &IluOptions,
     limits: Limits<'_>,
@@ -23,7 +23,8 @@ pub fn analyse<T: Stored, const B: usize>(
     let grid = matrix.grid().filter(|_| options.level.is_none());
     let adjacent = grid.and_then(|grid| graph::adjacent_edges(&graph, grid, B));
     let upper = upper_pattern(
-        (&graph, adjacent.as_ref().unwrap_or(&graph)),
+        &graph,
+        adjacent.as_ref().unwrap_or(&graph),
         &factors.order,
         &factors.position,
         options.level(),
@@ -70,7 +71,8 @@ pub fn analyse<T: Stored, const B: usize>(
 /// The search follows `paths`, a part of `graph`. After each row, `check` sees the entries so far
 /// and the neighbours that the row visited.
 fn upper_pattern(
-    (graph, paths): (&Csr, &Csr),
+    graph: &Csr,
+    paths: &Csr,
     order: &[u32],
     position: &[u32],
     level: usize,

@@ -25,7 +25,7 @@ const ROUNDING: f64 = 0.25;
 
 /// The matrix to factor, and how.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct Input<'a> {
     pub matrix: &'a Matrix,
     pub thresholds: Thresholds,
     /// The diagonal is multiplied by `1 + shift`.
@@ -117,7 +117,7 @@ impl<const B: usize, const P: usize> Elimination<B, P> {
     /// Eliminates these positions, and appends their columns to `lower`.
     pub fn run(
         &mut self,
-        source: Source<'_>,
+        input: Input<'_>,
         positions: Range<usize>,
         lower: &mut Lower<B, P>,
         limits: Limits<'_>,
@@ -130,12 +130,12 @@ impl<const B: usize, const P: usize> Elimination<B, P> {
                     while scaled < self.side.middle.end.min(position + self.side.band + 1) {
                         let place = self.place(scaled);
                         self.scales[place] =
-                            thresholds::scale::<B>(source.matrix, self.side.node(scaled));
+                            thresholds::scale::<B>(input.matrix, self.side.node(scaled));
                         scaled += 1;
                     }
-                    self.load(source, position);
+                    self.load(input, position);
                     self.subtract_earlier_columns(position);
-                    self.finish(source.thresholds, position, lower)
+                    self.finish(input.thresholds, position, lower)
                         .ok_or(Halt::Pivot)?;
                     let work = self.work.total();
                     if work - reported >= STRETCH {
@@ -165,9 +165,9 @@ impl<const B: usize, const P: usize> Elimination<B, P> {
 
     /// Starts the accumulator with the column of the matrix's symmetric part, in units.
     #[inline(always)]
-    fn load(&mut self, source: Source<'_>, position: usize) {
+    fn load(&mut self, input: Input<'_>, position: usize) {
         let (side, scales) = (&self.side, &self.scales);
-        let (matrix, mask) = (source.matrix, scales.len() - 1);
+        let (matrix, mask) = (input.matrix, scales.len() - 1);
         let ends = [position, side.middle.end - 1].map(|position| side.node(position));
         let wanted = ends[0].min(ends[1]) * B..(ends[0].max(ends[1]) + 1) * B;
         for j in 0..B {
@@ -184,7 +184,7 @@ impl<const B: usize, const P: usize> Elimination<B, P> {
             });
             self.accumulator
                 .update(entries, |block, (i, value)| block[j][i] = value);
-            self.accumulator.block(position)[j][j] *= 1.0 + source.shift;
+            self.accumulator.block(position)[j][j] *= 1.0 + input.shift;
         }
     }
 

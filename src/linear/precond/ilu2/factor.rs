@@ -1,21 +1,21 @@
 //! The whole factor: two sides on a thread each, and the middle that joins them.
 
-use super::elimination::{Elimination, Source, Work};
-use super::lower::{Cursor, Lower, Part};
+use super::elimination::{Elimination, Input, Work};
+use super::lower::{Cursor, Lower, VectorPart};
 use super::order::Side;
 use crate::linear::limits::{Attempt, Limits};
 use crate::linear::{Matrix, Statistics};
 use crate::parallel;
 
 /// A factor, whatever its block size.
-pub trait Factor: Send {
-    fn compute(&mut self, source: Source<'_>, limits: Limits<'_>) -> Attempt<Work>;
+pub trait BlockFactor: Send {
+    fn compute(&mut self, input: Input<'_>, limits: Limits<'_>) -> Attempt<Work>;
     fn solve(&mut self, residual: &[f64], out: &mut [f64]);
     fn statistics(&self) -> Statistics;
 }
 
 /// For blocks of 1, 3 or 4.
-pub fn allocate(matrix: &Matrix, block: usize) -> Box<dyn Factor> {
+pub fn allocate(matrix: &Matrix, block: usize) -> Box<dyn BlockFactor> {
     let sides = Side::both(matrix, block);
     match block {
         1 => Box::new(TwoSided::<1, 1>::new(sides)),
@@ -45,8 +45,8 @@ impl<const B: usize, const P: usize> TwoSided<B, P> {
     }
 }
 
-impl<const B: usize, const P: usize> Factor for TwoSided<B, P> {
-    fn compute(&mut self, source: Source<'_>, limits: Limits<'_>) -> Attempt<Work> {
+impl<const B: usize, const P: usize> BlockFactor for TwoSided<B, P> {
+    fn compute(&mut self, input: Input<'_>, limits: Limits<'_>) -> Attempt<Work> {
         self.sides = Side::balanced(&self.sides, std::mem::take(&mut self.loads));
         let ([top, bottom], [first, second]) = (&self.sides, &mut self.lowers);
         let eliminate = |side: &Side, lower: &mut Lower<B, P>| {
@@ -54,7 +54,7 @@ impl<const B: usize, const P: usize> Factor for TwoSided<B, P> {
             // Side by side, the lengths of the two factors would share a cache line.
             let mut own = std::mem::take(lower);
             own.clear();
-            let end = elimination.run(source, 0..side.middle.start, &mut own, limits.half());
+            let end = elimination.run(input, 0..side.middle.start, &mut own, limits.half());
             *lower = own;
             end.map(|()| elimination)
         };
@@ -63,7 +63,7 @@ impl<const B: usize, const P: usize> Factor for TwoSided<B, P> {
         self.loads = [elimination.work.total(), other.work.total()];
         elimination.adopt(other);
         let rest = limits.with_memory(limits.memory.beside(second.bytes() as f64));
-        elimination.run(source, top.middle.clone(), first, rest)?;
+        elimination.run(input, top.middle.clone(), first, rest)?;
         self.lowers.iter_mut().for_each(Lower::trim);
         Ok(elimination.work)
     }
@@ -77,11 +77,11 @@ impl<const B: usize, const P: usize> Factor for TwoSided<B, P> {
         } = self;
         let (middle, r) = (top.middle.clone(), residual.as_chunks::<B>().0);
         let (head, tail) = out.as_chunks_mut::<B>().0.split_at_mut(middle.end);
-        let head = &mut Part {
+        let head = &mut VectorPart {
             first: 0,
             values: head,
         };
-        let tail = &mut Part {
+        let tail = &mut VectorPart {
             first: middle.end,
             values: tail,
         };

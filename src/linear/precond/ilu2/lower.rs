@@ -15,7 +15,7 @@ const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// A block of L below the diagonal, without its numbers.
 #[derive(Clone, Copy)]
-struct Entry {
+struct BlockEntry {
     row: u32,
     step: f32,
 }
@@ -35,7 +35,7 @@ pub struct Cursor {
 }
 
 /// The solution at the nodes from `first` on.
-pub struct Part<'a, const B: usize> {
+pub struct VectorPart<'a, const B: usize> {
     pub first: usize,
     pub values: &'a mut [[f64; B]],
 }
@@ -43,7 +43,7 @@ pub struct Part<'a, const B: usize> {
 #[derive(Default)]
 pub struct Lower<const B: usize, const P: usize> {
     heads: Vec<Head<B>>,
-    entries: Vec<Entry>,
+    entries: Vec<BlockEntry>,
     /// The blocks by columns. Only the last is padded, so that any can be read as if it were.
     numbers: Vec<i16>,
 }
@@ -97,7 +97,7 @@ impl<const B: usize, const P: usize> Lower<B, P> {
             make_room(&mut self.numbers, B * B);
             self.numbers.truncate(self.numbers.len() - (P - B));
             self.numbers.extend_from_slice(&numbers[..B * B + P - B]);
-            self.entries.push(Entry {
+            self.entries.push(BlockEntry {
                 row,
                 step: (step * factor) as f32,
             });
@@ -149,7 +149,7 @@ impl<const B: usize, const P: usize> Lower<B, P> {
         end: usize,
         ring: &mut [[f64; P]],
         r: &[[f64; B]],
-        y: &mut Part<'_, B>,
+        y: &mut VectorPart<'_, B>,
     ) -> Cursor {
         vectorized(
             #[inline(always)]
@@ -184,7 +184,7 @@ impl<const B: usize, const P: usize> Lower<B, P> {
         from: Cursor,
         start: usize,
         ring: &mut [[f64; P]],
-        x: &mut Part<'_, B>,
+        x: &mut VectorPart<'_, B>,
     ) -> Cursor {
         vectorized(
             #[inline(always)]

@@ -18,8 +18,8 @@ mod order;
 mod padded;
 mod thresholds;
 
-use elimination::{Source, Work};
-use factor::Factor;
+use elimination::{Input, Work};
+use factor::BlockFactor;
 use thresholds::Thresholds;
 
 use crate::Error;
@@ -59,7 +59,7 @@ pub struct Ilu2 {
     coarseness: f64,
     finest: f64,
     shift: Shift,
-    factor: Option<Box<dyn Factor>>,
+    factor: Option<Box<dyn BlockFactor>>,
     /// What the present factor was made with, and what that took.
     last: (Thresholds, Work),
     note: Option<&'static str>,
@@ -90,12 +90,12 @@ impl Ilu2 {
         let factor = self.factor.as_mut().ok_or(Halt::Pivot)?;
         let thresholds = self.thresholds.coarsened(self.coarseness);
         let mut compute = |shift| {
-            let source = Source {
+            let input = Input {
                 matrix,
                 thresholds,
                 shift,
             };
-            self.last = (thresholds, factor.compute(source, limits)?);
+            self.last = (thresholds, factor.compute(input, limits)?);
             Ok(())
         };
         // With full compensation, only rounding can spoil a pivot of a definite matrix.

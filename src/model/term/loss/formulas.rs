@@ -43,7 +43,7 @@ pub trait Loss {
     fn newton_derivative(z: f64, p: f64, sigma: f64, datum: Datum<f64>) -> f64;
 
     /// The integral of P − P(z) from z to `moved`. This form holds where P is a projection.
-    fn rise(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
+    fn bregman(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
         let [before, after] = [z, moved].map(|z| Self::prox_conjugate(z, sigma, datum));
         (after - before) * (0.5 * (after - before) + (moved - after))
     }

@@ -68,7 +68,7 @@ mod tests {
             L::prox_conjugate(z + (moved - z) * (f64::from(k) + 0.5) / 2e3, sigma, datum) - p
         };
         let integral = (0..2000).map(excess).sum::<f64>() * (moved - z) / 2e3;
-        assert!((L::rise(z, moved, sigma, datum) - integral).abs() < 1e-5);
+        assert!((L::bregman(z, moved, sigma, datum) - integral).abs() < 1e-5);
     }
 
     #[test]

@@ -81,7 +81,7 @@ impl Loss for Poisson {
     }
 
     /// φ* = −cf log(1 − y/c) adds its Bregman distance to the square of the change in P.
-    fn rise(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
+    fn bregman(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
         let [before, after] = [z, moved].map(|z| slack(z, sigma, datum));
         let change = datum.weight.if_positive(before - after, 0.0);
         let bregman = match is_linear(datum) {

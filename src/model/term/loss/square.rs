@@ -41,7 +41,7 @@ impl Loss for Square {
         datum.weight / (datum.weight + sigma)
     }
 
-    fn rise(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
+    fn bregman(z: f64, moved: f64, sigma: f64, datum: Datum<f64>) -> f64 {
         0.5 * (moved - z) * Self::prox_conjugate(moved - z, sigma, datum)
     }
 }

@@ -22,9 +22,9 @@ fn groups_of(
 }
 
 /// One row, spread out over all columns. Only the pages that a task touches take memory.
-pub struct Accumulator(Vec<f64>);
+pub struct RowAccumulator(Vec<f64>);
 
-impl Accumulator {
+impl RowAccumulator {
     pub fn new(columns: usize) -> Self {
         Self(vec![0.0; columns])
     }
@@ -33,7 +33,7 @@ impl Accumulator {
     pub fn list_columns(&mut self, program: &Program, row: usize, columns: &mut Vec<u32>) {
         let first = columns.len();
         for through in groups_of(program, row).flat_map(|part| part.0.rows) {
-            for &column in sparse::row(&program.differences, through).0 {
+            for &column in sparse::row(&program.b_matrix, through).0 {
                 if std::mem::replace(&mut self.0[column as usize], 1.0) == 0.0 {
                     columns.push(column);
                 }
@@ -45,7 +45,9 @@ impl Accumulator {
     /// Adds a row to the `values` of these `columns`, at the dual iterate `p`.
     pub fn add_row(
         &mut self,
-        (program, linearization, p): (&Program, &Linearization<'_>, &[f64]),
+        program: &Program,
+        linearization: &Linearization<'_>,
+        p: &[f64],
         row: usize,
         columns: &[u32],
         values: &mut [f64],
@@ -55,16 +57,16 @@ impl Accumulator {
         for (group, rows, factors) in groups_of(program, row) {
             let v = || rows.iter().map(|&at| at as usize).zip(factors);
             let along = |vector: &[f64]| v().map(|(at, v)| v * vector[at]).sum::<f64>();
-            let slope = linearization.slopes[group.index];
-            let (forward, mirrored) = linearization.rank_one_weights(slope);
+            let jacobian = linearization.jacobians[group.index];
+            let (forward, mirrored) = linearization.rank_one_weights(jacobian);
             let (of_z, of_p) = (forward * along(p), mirrored * along(z));
             for at in group.rows {
                 let own = v()
                     .find(|entry| entry.0 == at)
                     .map_or(0.0, |entry| *entry.1);
-                let weight = slope.identity * own - of_z * z[at] - of_p * p[at];
+                let weight = jacobian.identity * own - of_z * z[at] - of_p * p[at];
                 if weight != 0.0 {
-                    sparse::entries(&program.differences, at)
+                    sparse::entries(&program.b_matrix, at)
                         .for_each(|(column, value)| sums[column] += weight * value);
                 }
             }

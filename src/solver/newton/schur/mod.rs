@@ -7,7 +7,7 @@ mod tests;
 
 use std::ops::Range;
 
-use irregular::Accumulator;
+use irregular::RowAccumulator;
 use stencil::{LANES, Stencil, Stencils, Values};
 
 use super::linearization::Linearization;
@@ -25,15 +25,15 @@ const DAMPING: f64 = 0.01;
 pub struct Schur {
     pub matrix: Matrix,
     stencils: Stencils,
-    tasks: Vec<Task>,
+    tasks: Vec<RowTask>,
 }
 
 /// Some lines of pixels, and the work space for their rows.
-struct Task {
+struct RowTask {
     lines: Range<usize>,
     values: Values,
     /// `None` if every term is a stencil.
-    irregular: Option<Accumulator>,
+    irregular: Option<RowAccumulator>,
 }
 
 impl Schur {
@@ -42,10 +42,10 @@ impl Schur {
         let lines = program.grid.height * program.grid.depth;
         let count = (size / SMALLEST_SHARE).clamp(1, lines.min(4 * rayon::current_num_threads()));
         let parts = parallel::map(count, |index| {
-            let mut task = Task {
+            let mut task = RowTask {
                 lines: index * lines / count..(index + 1) * lines / count,
                 values: Values::default(),
-                irregular: (!program.groups.are_stencils()).then(|| Accumulator::new(size)),
+                irregular: (!program.groups.are_stencils()).then(|| RowAccumulator::new(size)),
             };
             (task.pattern(program, &stencils), task)
         });
@@ -95,7 +95,7 @@ impl Schur {
     }
 }
 
-impl Task {
+impl RowTask {
     /// Where each of its rows ends, and their columns.
     fn pattern(&mut self, program: &Program, stencils: &Stencils) -> (Vec<usize>, Vec<u32>) {
         let unknowns = program.grid.unknowns_per_point;
@@ -139,7 +139,7 @@ struct Refill<'a> {
 
 impl Refill<'_> {
     #[inline(always)]
-    fn run(&self, stencils: &Stencils, task: &mut Task, mut values: &mut [f64]) {
+    fn run(&self, stencils: &Stencils, task: &mut RowTask, mut values: &mut [f64]) {
         let unknowns = self.raised.len();
         for (run, stencil) in task.lines.clone().flat_map(|line| stencils.of_line(line)) {
             for first in run.clone().step_by(LANES) {
@@ -149,7 +149,7 @@ impl Refill<'_> {
                     let length =
                         self.starts[(pixel + 1) * unknowns] - self.starts[pixel * unknowns];
                     let (own, rest) = values.split_at_mut(length);
-                    self.store(stencil, (pixel, lane % LANES), task, own);
+                    self.store(stencil, pixel, lane % LANES, task, own);
                     values = rest;
                 }
             }
@@ -161,8 +161,9 @@ impl Refill<'_> {
     fn store(
         &self,
         stencil: &Stencil,
-        (pixel, lane): (usize, usize),
-        task: &mut Task,
+        pixel: usize,
+        lane: usize,
+        task: &mut RowTask,
         values: &mut [f64],
     ) {
         let (quadratic, entries) = (&self.program.quadratic, &task.values.entries);
@@ -200,7 +201,9 @@ impl Refill<'_> {
             add_entries(columns, values, sparse::entries(quadratic, row));
             if let Some(irregular) = &mut task.irregular {
                 irregular.add_row(
-                    (self.program, self.linearization, self.p),
+                    self.program,
+                    self.linearization,
+                    self.p,
                     row,
                     columns,
                     values,

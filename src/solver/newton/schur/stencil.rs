@@ -16,7 +16,7 @@ pub const LANES: usize = 8;
 pub type Lanes = [f64; LANES];
 
 /// A group that reaches the pixel for which a stencil was read.
-struct Source {
+struct NearbyGroup {
     index: usize,
     rows: Range<usize>,
     /// Its term's groups in each pixel.
@@ -24,7 +24,7 @@ struct Source {
 }
 
 /// `factor` times one entry of a source's block, which adds to one entry of S.
-struct Product {
+struct StencilProduct {
     entry: u32,
     block_entry: u32,
     factor: f64,
@@ -34,9 +34,9 @@ struct Product {
 pub struct Stencil {
     /// The pixel at which it was read. At each later pixel of its kind, all indices move along.
     pub pixel: usize,
-    sources: Vec<Source>,
+    sources: Vec<NearbyGroup>,
     /// By ascending entry.
-    products: Vec<Product>,
+    products: Vec<StencilProduct>,
     /// The pattern in CSR form, with the diagonal and its place among all entries.
     starts: Vec<usize>,
     pub columns: Vec<u32>,
@@ -73,7 +73,7 @@ impl Stencil {
                 };
                 let first = block + (a - group.rows.start) * group.rows.len();
                 for (block_entry, b) in (first as u32..).zip(group.rows) {
-                    let right = sparse::entries(&program.differences, b);
+                    let right = sparse::entries(&program.b_matrix, b);
                     products
                         .extend(right.map(|(at, right)| (at, Some((block_entry, left * right)))));
                 }
@@ -84,7 +84,7 @@ impl Stencil {
                 stencil.diagonals.extend((run[0].0 == row).then_some(entry));
                 stencil.columns.push(run[0].0 as u32);
                 for (block_entry, factor) in run.iter().filter_map(|product| product.1) {
-                    stencil.products.push(Product {
+                    stencil.products.push(StencilProduct {
                         entry: entry as u32,
                         block_entry,
                         factor,
@@ -100,7 +100,7 @@ impl Stencil {
     fn block_of(&mut self, group: &Group<'_>) -> Option<usize> {
         let per_pixel = group.per_pixel?;
         if (self.sources.iter()).all(|source| source.index != group.index) {
-            self.sources.push(Source {
+            self.sources.push(NearbyGroup {
                 index: group.index,
                 rows: group.rows.clone(),
                 per_pixel,
@@ -131,8 +131,8 @@ impl Stencil {
         values.blocks.clear();
         for source in &self.sources {
             let (size, groups) = (source.rows.len(), moves.map(|by| by * source.per_pixel));
-            let slopes = groups.map(|by| linearization.slopes[source.index + by]);
-            let weights = slopes.map(|slope| linearization.rank_one_weights(slope));
+            let jacobians = groups.map(|by| linearization.jacobians[source.index + by]);
+            let weights = jacobians.map(|jacobian| linearization.rank_one_weights(jacobian));
             values.duals.clear();
             for row in source.rows.clone() {
                 let gather = |vector: &[f64]| from_fn(|lane| vector[row + groups[lane] * size]);
@@ -148,7 +148,7 @@ impl Stencil {
                     values.blocks.push(from_fn(entry));
                 }
                 let diagonal = &mut values.blocks[diagonal];
-                *diagonal = from_fn(|lane| diagonal[lane] + slopes[lane].identity);
+                *diagonal = from_fn(|lane| diagonal[lane] + jacobians[lane].identity);
             }
         }
         values.entries.clear();

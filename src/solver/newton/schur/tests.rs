@@ -14,11 +14,11 @@ fn blocks(linearization: &Linearization<'_>, p: &[f64]) -> Csr {
     let z = &linearization.z;
     sparse::from_rows((p.len(), p.len()), |a, entries| {
         let group = linearization.groups.containing(a);
-        let slope = linearization.slopes[group.index];
-        entries.push((a, slope.identity));
+        let jacobian = linearization.jacobians[group.index];
+        entries.push((a, jacobian.identity));
         entries.extend(group.rows.map(|b| match linearization.symmetric {
-            true => (b, -0.5 * slope.rank_one * (p[a] * z[b] + z[a] * p[b])),
-            false => (b, -slope.rank_one * p[a] * z[b]),
+            true => (b, -0.5 * jacobian.rank_one * (p[a] * z[b] + z[a] * p[b])),
+            false => (b, -jacobian.rank_one * p[a] * z[b]),
         }));
     })
 }
@@ -39,7 +39,7 @@ fn check<D: Dimension>(problem: crate::Result<Problem<D>>) {
             linearization.refresh(&p, &mut vec![0.0; p.len()]);
             schur.refill(&program, &linearization, &p);
 
-            let penalty = &(&program.adjoint * &blocks(&linearization, &p)) * &program.differences;
+            let penalty = &(&program.adjoint * &blocks(&linearization, &p)) * &program.b_matrix;
             let damping = DAMPING * program.scale.powi(2) / f64::max(sigma, program.scale);
             let raised = sparse::from_rows(penalty.shape(), |row, entries| {
                 let convexity = program.convexity[row % program.convexity.len()];

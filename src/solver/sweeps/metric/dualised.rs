@@ -2,7 +2,7 @@
 
 use crate::model::loss::{Loss, with_loss};
 use crate::model::{
-    Model, Penalty, Pointwise, RESIDUAL_CONSTANT, Variable, Variables, read_planes,
+    LineSpan, Model, Penalty, Pointwise, RESIDUAL_CONSTANT, Variable, Variables, read_planes,
 };
 use crate::parallel::{self, GRAIN, vectorized};
 use crate::solver::sweeps::steps::Steps;
@@ -20,7 +20,8 @@ pub struct Dualised {
 impl Dualised {
     pub fn new(
         model: &Model,
-        (variable, penalty): (Variable, Pointwise),
+        variable: Variable,
+        penalty: Pointwise,
         start: &dyn Variables,
     ) -> Self {
         let mut multipliers = Vec::new();
@@ -38,9 +39,9 @@ impl Dualised {
         }
     }
 
-    /// The dual half with the step `sigma`, which is for ‖K‖ = 1. `values` comes with the increment
+    /// The dual step with the step `sigma`, which is for ‖K‖ = 1. `values` comes with the increment
     /// of the rows, and leaves with the change in the multipliers.
-    pub fn ascend(&mut self, channel: usize, (sigma, steps): (f64, &Steps), values: &mut [f32]) {
+    pub fn dual_step(&mut self, channel: usize, sigma: f64, steps: &Steps, values: &mut [f32]) {
         let (of_rows, of_multipliers) = self.units;
         let (sigma, outward) = (sigma * of_multipliers / of_rows, of_multipliers.recip());
         let (reach, relaxation) = (1.0 + steps.extrapolation, steps.relaxation);
@@ -78,7 +79,12 @@ impl Dualised {
             let square = |line: usize| {
                 read_planes(&self.rows, line, &mut rows);
                 read_planes(&self.multipliers, line, &mut y);
-                (self.penalty).ascend_line((line * width, width), RESIDUAL_CONSTANT, &y, &mut rows);
+                (self.penalty).dual_step_line(
+                    LineSpan::new(line, width),
+                    RESIDUAL_CONSTANT,
+                    &y,
+                    &mut rows,
+                );
                 (rows.iter_mut().zip(&y)).for_each(|(row, y)| *row -= y);
                 parallel::dot(&rows, &rows)
             };

@@ -19,11 +19,11 @@ pub enum Accuracy {
     Estimate,
 }
 
-pub trait Inverse: Send + Sync {
+pub trait MetricInverse: Send + Sync {
     fn accuracy(&self) -> Accuracy;
 
-    /// `increment = M⁻¹ force` on one channel.
-    fn apply(&mut self, of: Coefficients, channel: usize, force: &[f32], increment: &mut [f32]);
+    /// `increment = M⁻¹ descent` on one channel.
+    fn apply(&mut self, of: Coefficients, channel: usize, descent: &[f32], increment: &mut [f32]);
 }
 
 /// A multiple of the identity.
@@ -32,13 +32,13 @@ pub struct Scalar {
     pub gradient_norm_squared: f64,
 }
 
-impl Inverse for Scalar {
+impl MetricInverse for Scalar {
     fn accuracy(&self) -> Accuracy {
         Accuracy::Above
     }
 
-    fn apply(&mut self, of: Coefficients, _channel: usize, force: &[f32], increment: &mut [f32]) {
+    fn apply(&mut self, of: Coefficients, _channel: usize, descent: &[f32], increment: &mut [f32]) {
         let step = (of.fit + of.diffusion * self.gradient_norm_squared + of.mass).recip() as f32;
-        combine(increment, force, move |_, force| step * force);
+        combine(increment, descent, move |_, descent| step * descent);
     }
 }

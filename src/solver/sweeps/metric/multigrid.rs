@@ -4,7 +4,7 @@
 //! A coarse matrix has lumped masses and the same five or seven points, and lies above Galerkin's.
 //! So the cycle never overshoots: its M lies above the matrix that it stands for.
 
-use super::inverse::{Accuracy, Coefficients, Inverse};
+use super::inverse::{Accuracy, Coefficients, MetricInverse};
 use crate::model::{Domain, Model, add_laplacian};
 use crate::parallel::{self, GRAIN, combine, vectorized};
 
@@ -71,12 +71,12 @@ impl Multigrid {
     }
 }
 
-impl Inverse for Multigrid {
+impl MetricInverse for Multigrid {
     fn accuracy(&self) -> Accuracy {
         Accuracy::Above
     }
 
-    fn apply(&mut self, of: Coefficients, channel: usize, force: &[f32], increment: &mut [f32]) {
+    fn apply(&mut self, of: Coefficients, channel: usize, descent: &[f32], increment: &mut [f32]) {
         if std::mem::replace(&mut self.coefficients, of) != of {
             let (fit, mass) = (of.fit as f32, of.mass as f32);
             for level in &mut self.levels {
@@ -86,7 +86,7 @@ impl Inverse for Multigrid {
                 }
             }
         }
-        cycle(&mut self.levels, (channel, of.diffusion), force, increment);
+        cycle(&mut self.levels, channel, of.diffusion, descent, increment);
     }
 }
 
@@ -105,7 +105,7 @@ impl Level {
     }
 }
 
-fn cycle(levels: &mut [Level], (channel, diffusion): (usize, f64), rhs: &[f32], out: &mut [f32]) {
+fn cycle(levels: &mut [Level], channel: usize, diffusion: f64, rhs: &[f32], out: &mut [f32]) {
     let [level, coarser @ ..] = levels else {
         return;
     };
@@ -153,7 +153,7 @@ fn cycle(levels: &mut [Level], (channel, diffusion): (usize, f64), rhs: &[f32], 
             residual(rough, line, r)
         });
         restrict(domain, &level.residual, coarse_rhs);
-        cycle(coarser, (channel, diffusion), coarse_rhs, correction);
+        cycle(coarser, channel, diffusion, coarse_rhs, correction);
         interpolate(domain, correction, rough);
     }
     parallel::for_each_unit(out, width, |line, out| {
@@ -181,7 +181,8 @@ fn share(coarse: usize, fine: usize, coarse_length: usize) -> f32 {
 /// Sets `sum` to the lines of `plane` near y and z, each times `weight(axis, coordinate)` for both.
 #[inline(always)]
 fn blend(
-    (domain, plane): (&Domain, &[f32]),
+    domain: &Domain,
+    plane: &[f32],
     near: [std::ops::Range<usize>; 2],
     weight: impl Fn(usize, usize) -> f32,
     sum: &mut [f32],
@@ -214,7 +215,7 @@ fn interpolate(domain: &Domain, coarse: &[f32], fine: &mut [f32]) {
             vectorized(
                 #[inline(always)]
                 || {
-                    blend((&halved, coarse), near, weight, &mut row[1..=count]);
+                    blend(&halved, coarse, near, weight, &mut row[1..=count]);
                     (row[0], row[count + 1]) = (row[1], row[count]);
                     let (pairs, last) = out.as_chunks_mut::<2>();
                     let around = row.iter().zip(&row[1..]).zip(&row[2..]);
@@ -245,7 +246,7 @@ fn restrict(domain: &Domain, fine: &[f32], coarse: &mut [f32]) {
             vectorized(
                 #[inline(always)]
                 || {
-                    blend((domain, fine), near, weight, &mut row[1..=width]);
+                    blend(domain, fine, near, weight, &mut row[1..=width]);
                     (row[0], row[2 * count + 1]) = (row[1], row[2 * count]);
                     let pairs = row.as_chunks::<2>().0;
                     for (out, (left, right)) in out.iter_mut().zip(pairs.iter().zip(&pairs[1..])) {

@@ -1,6 +1,6 @@
 //! A metric that a cosine or Fourier transform makes diagonal.
 
-use super::inverse::{Accuracy, Coefficients, Inverse};
+use super::inverse::{Accuracy, Coefficients, MetricInverse};
 use super::spectrum;
 use crate::Result;
 use crate::fourier::{Basis, Transform, fast_length};
@@ -45,12 +45,12 @@ impl Spectral {
     }
 }
 
-impl Inverse for Spectral {
+impl MetricInverse for Spectral {
     fn accuracy(&self) -> Accuracy {
         self.accuracy
     }
 
-    fn apply(&mut self, of: Coefficients, _channel: usize, force: &[f32], increment: &mut [f32]) {
+    fn apply(&mut self, of: Coefficients, _channel: usize, descent: &[f32], increment: &mut [f32]) {
         if std::mem::replace(&mut self.gains.1, of) != of {
             let [fit, diffusion, mass] = [of.fit, of.diffusion, of.mass].map(|value| value as f32);
             parallel::update(&mut self.gains.0, 1, GRAIN, &|first, gains| {
@@ -61,7 +61,7 @@ impl Inverse for Spectral {
                 []
             });
         }
-        self.transform.load(force);
+        self.transform.load(descent);
         self.transform.scale(&self.gains.0);
         self.transform.store(increment);
     }

@@ -1,18 +1,18 @@
-//! All that happens between two sweeps of a lattice whose u steps in a metric.
+//! All that happens between two sweeps of a SIMD layout whose u steps in a metric.
 
 use super::dualised::Dualised;
-use super::inverse::{Accuracy, Coefficients, Inverse, Scalar};
+use super::inverse::{Accuracy, Coefficients, MetricInverse, Scalar};
 use super::multigrid::Multigrid;
 use super::spectral::Spectral;
 use crate::Result;
 use crate::fourier::Basis;
 use crate::model::loss::square::Square;
 use crate::model::{
-    Action, Certifier, Model, Stored, Variable, Variables, add_laplacian, read_planes,
+    Action, Certifier, Model, PlaneSet, Variable, Variables, add_laplacian, read_planes,
 };
 use crate::parallel::{self, GRAIN, combine, dot_single, vectorized};
-use crate::solver::sweeps::lattice::Lattice;
-use crate::solver::sweeps::path::MetricKind;
+use crate::solver::path::MetricKind;
+use crate::solver::sweeps::simd::SimdLayout;
 use crate::solver::sweeps::steps::Steps;
 
 // Fitted on blurred 128² crops of Set12, by the sweeps to the default tolerance.
@@ -28,14 +28,15 @@ const CAUTION_DECAY: f64 = 0.9;
 
 pub struct MetricStep<'a> {
     model: &'a Model,
-    inverse: Box<dyn Inverse>,
+    inverse: Box<dyn MetricInverse>,
     /// The factor on an M that is only an estimate.
     caution: f64,
     action: Box<dyn Action<f32> + 'a>,
     /// The data term, unless it is least squares that M can hold; then the bounds.
     terms: Vec<Dualised>,
-    /// For each channel: the force on u, which the change in the gradient replaces, and the increment.
-    forces: Vec<Vec<f32>>,
+    /// For each channel, the negative gradient on u and the increment of u. During a sweep, `descents`
+    /// holds the change that the increment makes to the gradient.
+    descents: Vec<Vec<f32>>,
     increments: Vec<Vec<f32>>,
     /// Work space in the data's shape and in the image's.
     data: Vec<f32>,
@@ -65,9 +66,9 @@ impl<'a> MetricStep<'a> {
             caution: 1.0,
             action: (model.operator).single_action(model.operator.norm_squared.sqrt().recip()),
             terms: terms
-                .map(|term| Dualised::new(model, term, start))
+                .map(|(variable, penalty)| Dualised::new(model, variable, penalty, start))
                 .collect(),
-            forces: planes(),
+            descents: planes(),
             increments: planes(),
             data: vec![0.0; model.layout.data_domain.pixels()],
             image: vec![0.0; model.pixels()],
@@ -77,18 +78,18 @@ impl<'a> MetricStep<'a> {
     /// Computes anew, in double precision, all that the steps keep up by increments.
     pub fn refresh(
         &mut self,
-        lattice: &mut dyn Lattice,
+        packed: &mut dyn SimdLayout,
         certifier: &mut Certifier<'_>,
     ) -> Result<()> {
-        let gradient = certifier.data_gradient(&(&*lattice, &*self))?;
-        lattice.set_gradient(&gradient, &mut self.forces);
+        let gradient = certifier.data_gradient(&(&*packed, &*self))?;
+        packed.set_gradient(&gradient, &mut self.descents);
         for term in &mut self.terms {
             match certifier
                 .predicted()
                 .filter(|_| term.variable == Variable::Data)
             {
                 Some(predicted) => term.rows.clone_from(predicted),
-                None => (self.model.layout).collect(lattice, Variable::U, &mut term.rows),
+                None => (self.model.layout).collect(packed, Variable::U, &mut term.rows),
             }
         }
         Ok(())
@@ -100,8 +101,8 @@ impl<'a> MetricStep<'a> {
         (self.terms.iter()).map(move |term| (term.variable, term.measure(width(term))))
     }
 
-    pub fn into_multipliers(self) -> Stored {
-        let mut stored = Stored::default();
+    pub fn into_multipliers(self) -> PlaneSet {
+        let mut stored = PlaneSet::default();
         for term in self.terms {
             stored.insert(term.variable, term.multipliers);
         }
@@ -109,7 +110,7 @@ impl<'a> MetricStep<'a> {
     }
 
     /// The step of a multiplier, given that of λ, both for ‖K‖ = 1.
-    fn dual_step(model: &Model, variable: Variable, of_lambda: f64) -> f64 {
+    fn dual_step_size(model: &Model, variable: Variable, of_lambda: f64) -> f64 {
         match variable {
             Variable::Data if model.is_least_squares() => SQUARE_STEP * of_lambda.sqrt(),
             Variable::Data => DATA_STEP * of_lambda,
@@ -117,7 +118,7 @@ impl<'a> MetricStep<'a> {
         }
     }
 
-    pub fn sweep(&mut self, lattice: &mut dyn Lattice, steps: Steps) -> Result<()> {
+    pub fn sweep(&mut self, packed: &mut dyn SimdLayout, steps: Steps) -> Result<()> {
         let (model, curvature) = (self.model, self.model.operator.norm_squared);
         let coupling = (model.layout.domain.gradient_norm_squared() * steps.primal[0]).recip();
         let mut coefficients = Coefficients {
@@ -126,7 +127,7 @@ impl<'a> MetricStep<'a> {
             mass: 0.0,
         };
         for term in &self.terms {
-            let step = Self::dual_step(model, term.variable, steps.dual[0] / curvature);
+            let step = Self::dual_step_size(model, term.variable, steps.dual[0] / curvature);
             match term.variable {
                 Variable::Data => coefficients.fit = step,
                 _ => coefficients.mass += step,
@@ -134,27 +135,28 @@ impl<'a> MetricStep<'a> {
         }
         self.caution = (self.caution * CAUTION_DECAY).max(1.0);
         for channel in 0..model.channels.len() {
-            let (force, increment) = (&self.forces[channel], &mut self.increments[channel]);
-            self.inverse.apply(coefficients, channel, force, increment);
+            let (descent, increment) = (&self.descents[channel], &mut self.increments[channel]);
+            self.inverse
+                .apply(coefficients, channel, descent, increment);
             self.change_gradient(channel, coefficients, &steps)?;
         }
-        lattice.follow(steps, &self.increments, &mut self.forces);
+        packed.follow(steps, &self.increments, &mut self.descents);
         Ok(())
     }
 
-    /// Replaces the force by what the increment does to the gradient, and moves the multipliers.
+    /// Writes to `descents` the change that the increment makes to the gradient, and moves the multipliers.
     fn change_gradient(&mut self, channel: usize, of: Coefficients, steps: &Steps) -> Result<()> {
         let (model, relaxation) = (self.model, steps.relaxation);
         let smoothing = model.nu / model.operator.norm_squared;
         let is_dualised = self.holds(Variable::Data);
         if self.inverse.accuracy() == Accuracy::Exact && !is_dualised {
-            // Md is the force, so K need not be applied.
+            // Md is the negative gradient, so K need not be applied.
             let factors = [1.0, smoothing - of.diffusion, -of.mass].map(|own| relaxation * own);
             accumulate(
                 model,
                 factors,
                 &self.increments[channel],
-                &mut self.forces[channel],
+                &mut self.descents[channel],
             );
         } else {
             self.action
@@ -163,11 +165,12 @@ impl<'a> MetricStep<'a> {
                 self.restrain(channel, of);
             }
             if is_dualised {
-                self.terms[0].ascend(channel, (of.fit, steps), &mut self.data);
+                self.terms[0].dual_step(channel, of.fit, steps, &mut self.data);
             } else if model.has_data_weights() {
                 weigh(model, channel, &mut self.data);
             }
-            self.action.adjoint(&self.data, &mut self.forces[channel])?;
+            self.action
+                .adjoint(&self.data, &mut self.descents[channel])?;
             let factors = [
                 if is_dualised { 1.0 } else { relaxation },
                 relaxation * smoothing,
@@ -177,11 +180,11 @@ impl<'a> MetricStep<'a> {
                 model,
                 factors,
                 &self.increments[channel],
-                &mut self.forces[channel],
+                &mut self.descents[channel],
             );
         }
         for bound in &mut self.terms[usize::from(is_dualised)..] {
-            let step = Self::dual_step(
+            let step = Self::dual_step_size(
                 model,
                 bound.variable,
                 steps.dual[0] / model.operator.norm_squared,
@@ -191,8 +194,8 @@ impl<'a> MetricStep<'a> {
                 &self.increments[channel],
                 |_, increment| increment,
             );
-            bound.ascend(channel, (step, steps), &mut self.image);
-            combine(&mut self.forces[channel], &self.image, |sum, change| {
+            bound.dual_step(channel, step, steps, &mut self.image);
+            combine(&mut self.descents[channel], &self.image, |sum, change| {
                 sum + change
             });
         }
@@ -210,7 +213,7 @@ impl<'a> MetricStep<'a> {
         );
         let energy =
             of.fit * dot_single(&self.data, &self.data) + dot_single(increment, &self.image);
-        let excess = energy / dot_single(increment, &self.forces[channel]);
+        let excess = energy / dot_single(increment, &self.descents[channel]);
         if excess.is_finite() && excess > self.caution {
             self.caution = CAUTION_MARGIN * excess;
         }

@@ -1,12 +1,12 @@
-//! A lattice together with the data term that drives it.
+//! A SIMD layout together with the data term that drives it.
 
 use crate::Result;
 use crate::model::{Certifier, Model, Residuals, Squares, Variable, Variables};
-use crate::solver::sweeps::lattice::{self, Lattice, Precision};
-use crate::solver::sweeps::mean::Mean;
+use crate::solver::path::{DEPTH, Path};
+use crate::solver::sweeps::ergodic::ErgodicMean;
 use crate::solver::sweeps::metric::MetricStep;
-use crate::solver::sweeps::path::{DEPTH, Path};
 use crate::solver::sweeps::schedule::Schedule;
+use crate::solver::sweeps::simd::{self, Precision, SimdLayout};
 use crate::solver::sweeps::steps::Steps;
 
 /// What is kept up by increments is computed anew once the residual has fallen by this factor, or
@@ -17,7 +17,7 @@ const REFRESH_AGE: usize = 256;
 const MEAN_STRIDE: usize = 16;
 
 pub struct Sweeper<'a> {
-    lattice: Box<dyn Lattice>,
+    packed: Box<dyn SimdLayout>,
     /// Only K and Kᵀ are applied, so a wide kernel never forms KᵀK.
     metric: Option<MetricStep<'a>>,
     data_norm: f64,
@@ -26,23 +26,25 @@ pub struct Sweeper<'a> {
 }
 
 impl<'a> Sweeper<'a> {
-    /// `start` is taken so that a large image does not hold it beside the lattice.
+    /// `start` is taken so that a large image does not hold it beside the SIMD layout.
     pub fn new(
-        place: (&'a Model, Path),
+        model: &'a Model,
+        path: Path,
         start: impl Variables,
         precision: Precision,
     ) -> Result<Self> {
-        Self::on(pulp::Arch::new(), place, start, precision)
+        Self::on(pulp::Arch::new(), model, path, start, precision)
     }
 
     pub fn on(
         arch: pulp::Arch,
-        (model, path): (&'a Model, Path),
+        model: &'a Model,
+        path: Path,
         start: impl Variables,
         precision: Precision,
     ) -> Result<Self> {
         Ok(Self {
-            lattice: lattice::lattice(arch, (model, path), &start, precision),
+            packed: simd::new(arch, model, path, &start, precision),
             metric: match path {
                 Path::Metric(kind) => Some(MetricStep::new(model, kind, &start)?),
                 _ => None,
@@ -57,7 +59,7 @@ impl<'a> Sweeper<'a> {
         self.fresh = (None, 0);
         let metric = self.metric.as_mut();
         metric.map_or(Ok(()), |metric| {
-            metric.refresh(&mut *self.lattice, certifier)
+            metric.refresh(&mut *self.packed, certifier)
         })
     }
 
@@ -66,25 +68,25 @@ impl<'a> Sweeper<'a> {
         &mut self,
         schedule: &mut Schedule,
         count: usize,
-        mut mean: Option<&mut Mean>,
+        mut mean: Option<&mut ErgodicMean>,
         certifier: &mut Certifier<'_>,
     ) -> Result<Residuals> {
-        let (depth, mut steps) = (self.lattice.depth(), [Steps::default(); DEPTH]);
+        let (depth, mut steps) = (self.packed.depth(), [Steps::default(); DEPTH]);
         for done in (0..count).step_by(depth) {
             let steps = &mut steps[..depth.min(count - done)];
             (done + 1..)
                 .zip(&mut *steps)
                 .for_each(|(number, step)| *step = schedule.next(number == count));
             match &mut self.metric {
-                Some(metric) => metric.sweep(&mut *self.lattice, steps[0])?,
-                None => self.lattice.sweep(steps),
+                Some(metric) => metric.sweep(&mut *self.packed, steps[0])?,
+                None => self.packed.sweep(steps),
             }
             if let Some(mean) = mean.as_mut().filter(|_| done % MEAN_STRIDE == 0) {
                 mean.add(self);
             }
         }
         let mut squares = Squares::default();
-        squares[..4].copy_from_slice(&self.lattice.measure());
+        squares[..4].copy_from_slice(&self.packed.measure());
         for (variable, square) in self.metric.iter().flat_map(MetricStep::measure) {
             squares[variable as usize] = square;
         }
@@ -100,21 +102,21 @@ impl<'a> Sweeper<'a> {
     /// The variables, without the work space.
     pub fn finish(self) -> Box<dyn Variables> {
         match self.metric {
-            Some(metric) => Box::new((self.lattice, metric.into_multipliers())),
-            None => self.lattice,
+            Some(metric) => Box::new((self.packed, metric.into_multipliers())),
+            None => self.packed,
         }
     }
 }
 
 impl Variables for Sweeper<'_> {
     fn holds(&self, variable: Variable) -> bool {
-        self.lattice.holds(variable) || self.metric.as_ref().is_some_and(|own| own.holds(variable))
+        self.packed.holds(variable) || self.metric.as_ref().is_some_and(|own| own.holds(variable))
     }
 
     fn read(&self, variable: Variable, line: usize, out: &mut [f64]) {
         match &self.metric {
-            Some(metric) => (&self.lattice, metric).read(variable, line, out),
-            None => self.lattice.read(variable, line, out),
+            Some(metric) => (&self.packed, metric).read(variable, line, out),
+            None => self.packed.read(variable, line, out),
         }
     }
 }

@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayD, Dimension, array};
 use super::*;
 use crate::model::Iterate;
 use crate::random::standard_normal;
-use crate::solver::sweeps::path::MetricKind;
+use crate::solver::path::MetricKind;
 use crate::{Border, Problem, Weights, sparse};
 
 /// Every instruction set that this processor has.
@@ -20,7 +20,7 @@ fn architectures() -> Vec<pulp::Arch> {
 }
 
 /// The formula of [`Steps`] with the assembled matrices.
-fn sweep_by_matrices((model, path): (&Model, Path), iterate: &mut Iterate, steps: Steps) {
+fn sweep_by_matrices(model: &Model, path: Path, iterate: &mut Iterate, steps: Steps) {
     let (program, Iterate { x, y, .. }) = (model.assemble().unwrap(), iterate);
     let product = |matrix: &sparse::Csr, vector: &[f64]| {
         let mut out = vec![0.0; matrix.rows()];
@@ -44,7 +44,7 @@ fn sweep_by_matrices((model, path): (&Model, Path), iterate: &mut Iterate, steps
         ahead[k] += (1.0 + steps.extrapolation) * d;
         x[k] += steps.relaxation * d;
     }
-    let mut trial = product(&program.differences, &ahead);
+    let mut trial = product(&program.b_matrix, &ahead);
     for (k, z) in trial.iter_mut().enumerate() {
         *z = y[k] + steps.dual[usize::from(k >= domain.dimensions() * model.samples())] * *z;
     }
@@ -62,10 +62,10 @@ fn check(model: &Model) {
     };
     let (sweeps, schedule) = (DEPTH + 3, || Schedule::tuned(model, path, 0.0));
     let start = &mut Iterate::new(model, &model.first_guess().unwrap());
-    (0..2).for_each(|_| sweep_by_matrices((model, path), start, schedule().next(true)));
+    (0..2).for_each(|_| sweep_by_matrices(model, path, start, schedule().next(true)));
     let (mut expected, mut steps) = (start.clone(), schedule());
     for k in 1..=sweeps {
-        sweep_by_matrices((model, path), &mut expected, steps.next(k == sweeps));
+        sweep_by_matrices(model, path, &mut expected, steps.next(k == sweeps));
     }
     let certifier = &mut Certifier::new(model);
     let residual = certifier.residuals(&expected).unwrap().total;
@@ -75,11 +75,11 @@ fn check(model: &Model) {
     } else {
         1e-4
     };
-    let anchored = (path == Path::Plain).then_some((Precision::Anchored, 1e-3));
+    let corrected = (path == Path::Plain).then_some((Precision::DefectCorrection, 1e-3));
     let precisions = [(Precision::Double, exact), (Precision::Single, 1e-3)];
     for arch in architectures() {
-        for (precision, allowed) in precisions.into_iter().chain(anchored) {
-            let mut sweeper = Sweeper::on(arch, (model, path), &*start, precision).unwrap();
+        for (precision, allowed) in precisions.into_iter().chain(corrected) {
+            let mut sweeper = Sweeper::on(arch, model, path, &*start, precision).unwrap();
             sweeper.refresh(certifier).unwrap();
             let measured = sweeper
                 .advance(&mut schedule(), sweeps, None, certifier)

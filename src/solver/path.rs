@@ -4,12 +4,12 @@ use crate::model::{Border, Channel, Domain, Layout, Model};
 
 /// The most sweeps in one pass through the cache.
 pub const DEPTH: usize = 8;
-/// The slabs of a volume that a pass has in flight should stay within this many samples, and its
-/// copies of a neighbour's slabs within this share of all. Fitted on cubes of 64³ to 256³.
+/// A pass over a volume works on several slices at once. They should stay within this many samples,
+/// and there should be this many slices for each one in a halo. Fitted on cubes of 64³ to 256³.
 const SAMPLES_IN_FLIGHT: usize = 1 << 17;
-const SLABS_FOR_EACH_COPY: usize = 24;
+const WAVEFRONTS_FOR_EACH_COPY: usize = 24;
 /// Holes are filled faster by multigrid once they hold an aligned block with sides of 2 to this
-/// power. Fitted on random masks and scratches.
+/// power. Fitted on random masks and thin lines.
 const HOLE_LEVEL: usize = 2;
 /// Where each datum sees one block of up to this many pixels, a transform costs more than it saves.
 /// Fitted on zooming.
@@ -63,7 +63,12 @@ impl Path {
         match (self, layout.domain.dimensions()) {
             (Self::Metric(_), _) => 1,
             (_, 2) => DEPTH,
-            _ => 1 << (in_flight.min(slices / SLABS_FOR_EACH_COPY).clamp(1, DEPTH)).ilog2(),
+            _ => {
+                1 << (in_flight
+                    .min(slices / WAVEFRONTS_FOR_EACH_COPY)
+                    .clamp(1, DEPTH))
+                .ilog2()
+            }
         }
     }
 }

@@ -1,23 +1,23 @@
 //! Variables as they are judged and returned: u within its bounds, and each multiplier feasible.
 
 use super::Model;
-use super::term::Term;
-use super::variables::{Layout, Stored, Variable, Variables};
+use super::term::{LineSpan, Term};
+use super::variables::{Layout, PlaneSet, Variable, Variables};
 
 /// A view that projects each line as it is read, and holds just the variables of one model.
-pub struct Admissible<V> {
+pub struct Feasible<V> {
     base: V,
     /// The multipliers that `base` lacks.
-    added: Stored,
+    added: PlaneSet,
     terms: Vec<Term>,
     layout: Layout,
 }
 
-impl<V> Admissible<V> {
+impl<V> Feasible<V> {
     pub fn new(model: &Model, base: V) -> Self {
         Self {
             base,
-            added: Stored::default(),
+            added: PlaneSet::default(),
             terms: model.terms.clone(),
             layout: model.layout,
         }
@@ -32,8 +32,8 @@ impl<V> Admissible<V> {
     }
 
     /// The same view of the same values, held in another way.
-    pub fn map<W>(self, convert: impl FnOnce(V) -> W) -> Admissible<W> {
-        Admissible {
+    pub fn map<W>(self, convert: impl FnOnce(V) -> W) -> Feasible<W> {
+        Feasible {
             base: convert(self.base),
             added: self.added,
             terms: self.terms,
@@ -46,7 +46,7 @@ impl<V> Admissible<V> {
     }
 }
 
-impl<V: Variables> Variables for Admissible<V> {
+impl<V: Variables> Variables for Feasible<V> {
     fn holds(&self, variable: Variable) -> bool {
         match self.term(variable) {
             Some(term) => term.penalty.couples() || (&self.added, &self.base).holds(variable),
@@ -60,7 +60,7 @@ impl<V: Variables> Variables for Admissible<V> {
         }
         (&self.added, &self.base).read(variable, line, out);
         let width = self.layout.domain_of(variable).width();
-        let place = (line * width, width);
+        let place = LineSpan::new(line, width);
         if let Some(term) = self.term(variable) {
             term.penalty.project_line(place, out);
         } else if variable == Variable::U {

@@ -4,30 +4,20 @@ use super::vector::Vector;
 
 /// Sets `field` of each item from a line. Lanes beyond its end stay as they are.
 #[inline(always)]
-pub fn gather<V: Vector, I, T: Copy>(
-    items: &mut [I],
-    field: impl Fn(&mut I) -> &mut V,
-    line: &[T],
-    convert: impl Fn(T) -> f64,
-) {
+pub fn gather<V: Vector, I>(items: &mut [I], field: impl Fn(&mut I) -> &mut V, line: &[f64]) {
     for (lane, segment) in (0..V::LANES).zip(line.chunks(items.len())) {
         for (item, &value) in items.iter_mut().zip(segment) {
-            field(item).set_lane(lane, convert(value));
+            field(item).set_lane(lane, value);
         }
     }
 }
 
 /// The inverse of [`gather`].
 #[inline(always)]
-pub fn scatter<V: Vector, I, T>(
-    items: &[I],
-    field: impl Fn(&I) -> &V,
-    line: &mut [T],
-    convert: impl Fn(f64) -> T,
-) {
+pub fn scatter<V: Vector, I>(items: &[I], field: impl Fn(&I) -> &V, line: &mut [f64]) {
     for (lane, segment) in (0..V::LANES).zip(line.chunks_mut(items.len())) {
         for (item, value) in items.iter().zip(segment) {
-            *value = convert(field(item).lane(lane));
+            *value = field(item).lane(lane);
         }
     }
 }
@@ -36,7 +26,7 @@ pub fn scatter<V: Vector, I, T>(
 pub fn vectors<V: Vector>(zero: V, width: usize, value: impl Fn(usize) -> f64) -> Vec<V> {
     let mut vectors = vec![zero; width.div_ceil(V::LANES)];
     let line: Vec<f64> = (0..width).map(value).collect();
-    gather(&mut vectors, |vector| vector, &line, |value| value);
+    gather(&mut vectors, |vector| vector, &line);
     vectors
 }
 

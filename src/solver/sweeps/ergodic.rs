@@ -3,7 +3,7 @@
 //! Where little is strongly convex, as under the L1 term with heavy weights, the sweeps circle the
 //! solution in slow waves. A wave of period T fades in about T² sweeps, but its mean vanishes in T.
 
-use crate::model::{Layout, Stored, Variable, Variables};
+use crate::model::{Layout, PlaneSet, Variable, Variables};
 use crate::parallel::combine;
 
 /// A mean is taken once it has this share of the residual at which it began.
@@ -11,7 +11,7 @@ const GAIN: f64 = 0.3;
 /// It is taken, if better, or else dropped once it spans this share of all sweeps.
 const LONGEST_SHARE: f64 = 0.35;
 
-pub struct Mean {
+pub struct ErgodicMean {
     layout: Layout,
     planes: Vec<(Variable, Vec<Vec<f64>>)>,
     count: f64,
@@ -19,7 +19,7 @@ pub struct Mean {
     start: (usize, f64),
 }
 
-impl Mean {
+impl ErgodicMean {
     pub fn new(layout: Layout, sweeps: usize, residual: f64) -> Self {
         Self {
             layout,
@@ -48,8 +48,8 @@ impl Mean {
         }
     }
 
-    pub fn variables(&self) -> Stored {
-        let mut stored = Stored::default();
+    pub fn variables(&self) -> PlaneSet {
+        let mut stored = PlaneSet::default();
         for (variable, planes) in &self.planes {
             stored.insert(*variable, planes.clone());
         }

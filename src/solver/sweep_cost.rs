@@ -1,6 +1,5 @@
 //! What the sweeps cost, known before they start.
 
-use super::SINGLE_RESIDUAL;
 use super::path::{MetricKind, Path};
 use crate::model::Model;
 
@@ -13,7 +12,7 @@ struct CostModel {
     single: f64,
     double: f64,
     prox: f64,
-    /// The planes between a lattice and a metric, the inverse, and each multiplier beside λ and μ.
+    /// The planes between a SIMD layout and a metric, the inverse, and each multiplier beside λ and μ.
     transfer: f64,
     transform: f64,
     multigrid: f64,
@@ -32,14 +31,16 @@ const COSTS: CostModel = CostModel {
     dualised: 3.0,
 };
 
-/// Anchored single precision reaches this residual, relative to the image's spread.
-const ANCHORED_RESIDUAL: f64 = 2e-7;
+/// Single precision ordinarily reaches this residual, relative to the image's spread, undisturbed.
+pub const SINGLE_RESIDUAL: f64 = 5e-5;
+/// Single precision with defect correction reaches this residual, relative to the image's spread.
+const CORRECTED_RESIDUAL: f64 = 2e-7;
 
 /// The work of one of the last sweeps before `tolerance`, in nanoseconds of one reference core.
 pub fn work(model: &Model, path: Path, tolerance: f64) -> f64 {
     let (domain, relative) = (&model.layout.domain, model.relative_to_spread(tolerance));
     let single = match path {
-        Path::Plain => relative > ANCHORED_RESIDUAL,
+        Path::Plain => relative > CORRECTED_RESIDUAL,
         _ => !needs_more_than_single(model, path, tolerance),
     };
     let numbers = (domain.unknowns() + domain.multipliers()) as f64;
@@ -62,7 +63,7 @@ pub fn work(model: &Model, path: Path, tolerance: f64) -> f64 {
         + model.samples() as f64 * (stencil + image_step)
 }
 
-/// Whether the sweeps are expected to move to a second lattice before `tolerance`.
+/// Whether the sweeps are expected to move to a second SIMD layout before `tolerance`.
 pub fn needs_more_than_single(model: &Model, path: Path, tolerance: f64) -> bool {
     let reached = match path {
         Path::Metric(_) => 10.0 * f64::from(f32::EPSILON),

@@ -1,8 +1,8 @@
-//! The primal and the dual half of a sweep, on one line.
+//! The primal and the dual step of a sweep, on one line.
 //!
 //! A line of W pixels is cut into as many segments of M = ⌈W / lanes⌉ pixels as a vector has
-//! lanes, and cell j holds pixel j of every segment. A pixel's right neighbour is then the same
-//! lane of the next cell: every load is aligned, and only the ends of a line shift lanes.
+//! lanes, and pack j holds pixel j of every segment. A pixel's right neighbour is then the same
+//! lane of the next pack: every load is aligned, and only the ends of a line shift lanes.
 //! A line of several channels is their lines one after the other.
 //!
 //! A sample has X unknowns and Y multipliers: 3 and 5 in a plane, 4 and 9 in a volume. Every loop
@@ -13,12 +13,12 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::vector::Vector;
 use crate::solver::sweeps::steps::Steps;
 
-/// The cells that the dual half takes together.
+/// The packs that the dual step takes together.
 pub const BATCH: usize = 16;
 
 /// The variables at one pixel in each lane.
 #[derive(Clone, Copy)]
-pub struct Cell<V, const X: usize, const Y: usize> {
+pub struct PackedPixel<V, const X: usize, const Y: usize> {
     /// u and w.
     pub x: [V; X],
     /// λ and μ.
@@ -27,12 +27,12 @@ pub struct Cell<V, const X: usize, const Y: usize> {
     pub data: V,
 }
 
-/// What a fixed point x₀ adds, where the cells hold x − x₀. Small steps then no longer vanish
-/// beside x, and single precision goes a hundred times further.
+/// Defect correction: the packs hold x − x₀ for a fixed x₀, and this holds the terms in x₀. Small
+/// steps are then not rounded away beside x, so single precision reaches a residual 100 times smaller.
 #[derive(Clone, Copy)]
-pub struct Anchor<V, const X: usize, const Y: usize> {
+pub struct Defect<V, const X: usize, const Y: usize> {
     /// b − Ax₀.
-    pub force: [V; X],
+    pub descent: [V; X],
     /// Bx₀.
     pub rows: [V; Y],
 }
@@ -40,19 +40,27 @@ pub struct Anchor<V, const X: usize, const Y: usize> {
 /// What all channels share at one pixel in each lane.
 #[derive(Clone, Copy)]
 pub struct Shared<V> {
-    /// 1 where the pixel has a right neighbour, else 0.
+    /// The factor on the difference along x, or 0 where the pixel has no right neighbour.
     pub inside: V,
     /// α₁ and α₀.
     pub radii: [V; 2],
 }
 
+/// The packs of one channel of a line, and those of the lines before it along y and z.
+pub struct Neighbourhood<'a, P> {
+    pub packs: &'a mut [P],
+    pub before: [&'a [P]; 2],
+}
+
 /// The line that a kernel works on.
 #[derive(Clone, Copy)]
-pub struct Context<'a, V, const X: usize, const Y: usize> {
+pub struct LineContext<'a, V, const X: usize, const Y: usize> {
     pub shared: &'a [Shared<V>],
-    /// One for each cell, if the kernel is `ANCHORED`.
-    pub anchors: &'a [Anchor<V, X, Y>],
-    /// The factors on the differences along y and z, and the same but 0 where no line follows.
+    /// One for each pack, under defect correction (`CORRECTS`).
+    pub defects: &'a [Defect<V, X, Y>],
+    /// The factors on the differences along x, and along y and z. `onward` is `gains`, but 0 where
+    /// no line follows.
+    pub gain_x: f64,
     pub gains: [f64; 2],
     pub onward: [f64; 2],
     pub tikhonov: f64,
@@ -83,7 +91,7 @@ fn coefficients<V: Vector>(any: V, factor: f64, gains: [f64; 2]) -> [[V; 2]; 2] 
     ]
 }
 
-/// Computes −Dᵀy for the differences D of each unknown, cell after cell from the left.
+/// Computes −Dᵀy for the differences D of each unknown, pack after pack from the left.
 pub struct Divergence<V, const X: usize> {
     left: [V; X],
     root_half: V,
@@ -93,8 +101,11 @@ pub struct Divergence<V, const X: usize> {
 
 impl<V: Vector, const X: usize> Divergence<V, X> {
     #[inline(always)]
-    pub fn new<const Y: usize>(line: &Context<'_, V, X, Y>, cells: &[Cell<V, X, Y>]) -> Self {
-        let (last, inside) = (&cells[cells.len() - 1], line.shared[cells.len() - 1].inside);
+    pub fn new<const Y: usize>(
+        line: &LineContext<'_, V, X, Y>,
+        packs: &[PackedPixel<V, X, Y>],
+    ) -> Self {
+        let (last, inside) = (&packs[packs.len() - 1], line.shared[packs.len() - 1].inside);
         let mut left = [inside; X];
         for (k, left) in left.iter_mut().enumerate() {
             *left = (last.y[multiplier(X - 1, k, 0)] * inside).previous_lanes();
@@ -107,13 +118,15 @@ impl<V: Vector, const X: usize> Divergence<V, X> {
         }
     }
 
-    /// `start` plus that of unknown k at the next cell, whose multipliers are `y`.
+    /// `start` plus that of unknown k at the next pack, whose multipliers are `y`.
     #[inline(always)]
     pub fn next<const Y: usize>(
         &mut self,
-        (k, start): (usize, V),
-        (y, inside): (&[V; Y], V),
-        before: [&Cell<V, X, Y>; 2],
+        k: usize,
+        start: V,
+        y: &[V; Y],
+        inside: V,
+        before: [&PackedPixel<V, X, Y>; 2],
     ) -> V {
         let here = y[multiplier(X - 1, k, 0)] * inside;
         let along_x = here - std::mem::replace(&mut self.left[k], here);
@@ -130,61 +143,61 @@ impl<V: Vector, const X: usize> Divergence<V, X> {
     }
 }
 
-/// The primal half for one channel, given the lines before it along y and z: writes x̄ to `ahead`.
+/// The primal step for one channel, given the lines before it along y and z: writes x̄ to `ahead`.
 /// The data term is ½‖u − f‖², or with `OPEN` left to the caller, who finds −∇ᵀλ in place of ū.
 /// With `MEASURE` nothing moves, x̄ = x, and the squares of res(u) and res(w) are returned.
-pub fn descend<
+pub fn primal_step<
     V: Vector,
     const X: usize,
     const Y: usize,
     const MEASURE: bool,
-    const ANCHORED: bool,
+    const CORRECTS: bool,
     const OPEN: bool,
 >(
-    line: Context<'_, V, X, Y>,
-    (cells, before): (&mut [Cell<V, X, Y>], [&[Cell<V, X, Y>]; 2]),
+    line: LineContext<'_, V, X, Y>,
+    Neighbourhood { packs, before }: Neighbourhood<'_, PackedPixel<V, X, Y>>,
     ahead: &mut [[V; X]],
     steps: &Steps,
 ) -> [V; 2] {
-    let any = cells[0].data;
+    let any = packs[0].data;
     any.enable(
         #[inline(always)]
         move || {
-            let count = cells.len();
+            let count = packs.len();
             let (shared, ahead) = (&line.shared[..count], &mut ahead[..count]);
             let before = [&before[0][..count], &before[1][..count]];
-            let anchors = &line.anchors[..if ANCHORED { count } else { 0 }];
+            let defects = &line.defects[..if CORRECTS { count } else { 0 }];
             let (zero, minus_a) = (any.splat(0.0), any.splat(-line.tikhonov));
             let [of_u, of_w] = steps.primal;
             let (reach, relaxation) = (1.0 + steps.extrapolation, steps.relaxation);
             let extrapolated = [any.splat(reach * of_u), any.splat(reach * of_w)];
             let relaxed = [any.splat(relaxation * of_u), any.splat(relaxation * of_w)];
-            let mut divergence = Divergence::new(&line, cells);
+            let mut divergence = Divergence::new(&line, packs);
             let mut squares = [zero; 2];
             for j in 0..count {
-                let Cell { x, y, data } = cells[j];
-                let mut force = x;
+                let PackedPixel { x, y, data } = packs[j];
+                let mut descent = x;
                 for k in 0..X {
-                    let own = match (k, ANCHORED) {
+                    let own = match (k, CORRECTS) {
                         (0, _) if OPEN => zero,
                         (0, false) => data - x[0],
-                        (0, true) => anchors[j].force[0] - x[0],
+                        (0, true) => defects[j].descent[0] - x[0],
                         (_, false) => minus_a.mul_add(x[k], y[k - 1]),
-                        (_, true) => minus_a.mul_add(x[k], y[k - 1] + anchors[j].force[k]),
+                        (_, true) => minus_a.mul_add(x[k], y[k - 1] + defects[j].descent[k]),
                     };
                     let before = [&before[0][j], &before[1][j]];
-                    force[k] = divergence.next((k, own), (&y, shared[j].inside), before);
+                    descent[k] = divergence.next(k, own, &y, shared[j].inside, before);
                 }
                 for k in 0..X {
                     let kind = usize::from(k > 0);
                     if OPEN && k == 0 {
-                        ahead[j][0] = force[0];
+                        ahead[j][0] = descent[0];
                     } else if MEASURE {
                         ahead[j][k] = x[k];
-                        squares[kind] = force[k].mul_add(force[k], squares[kind]);
+                        squares[kind] = descent[k].mul_add(descent[k], squares[kind]);
                     } else {
-                        ahead[j][k] = extrapolated[kind].mul_add(force[k], x[k]);
-                        cells[j].x[k] = relaxed[kind].mul_add(force[k], x[k]);
+                        ahead[j][k] = extrapolated[kind].mul_add(descent[k], x[k]);
+                        packs[j].x[k] = relaxed[kind].mul_add(descent[k], x[k]);
                     }
                 }
             }
@@ -193,8 +206,8 @@ pub fn descend<
     )
 }
 
-/// The constants of the dual half, as vectors.
-struct Ascent<V> {
+/// The constants of the dual step, as vectors.
+struct DualStep<V> {
     /// The steps of λ and μ, and that of μ over √2.
     steps: [V; 3],
     onward: [V; 2],
@@ -202,14 +215,15 @@ struct Ascent<V> {
     of_mu: [[V; 2]; 2],
 }
 
-impl<V: Vector> Ascent<V> {
+impl<V: Vector> DualStep<V> {
     /// `y + Σ B x̄`, from x̄ at the pixel and at the next one along each axis.
     #[inline(always)]
     fn trial<const X: usize, const Y: usize>(
         &self,
         mut y: [V; Y],
         inside: V,
-        (here, next): (&[V; X], [&[V; X]; 3]),
+        here: &[V; X],
+        next: [&[V; X]; 3],
     ) -> [V; Y] {
         for axis in 0..X - 1 {
             let exists = if axis == 0 {
@@ -217,8 +231,8 @@ impl<V: Vector> Ascent<V> {
             } else {
                 self.onward[axis - 1]
             };
-            let jump = exists * (next[axis][0] - here[0]) - here[1 + axis];
-            y[axis] = self.steps[0].mul_add(jump, y[axis]);
+            let first_order = exists * (next[axis][0] - here[0]) - here[1 + axis];
+            y[axis] = self.steps[0].mul_add(first_order, y[axis]);
             for k in 1..X {
                 let (at, mixed) = (multiplier(X - 1, k, axis), usize::from(is_mixed(k, axis)));
                 let step = match axis {
@@ -242,18 +256,18 @@ fn add_squares<V: Vector, const X: usize, const Y: usize>(mut sums: [V; 2], y: &
     sums
 }
 
-/// The dual half for all channels, from x̄ on this line and on the next ones along y and z. Each
-/// channel's x̄ ends with a copy of its first cell, shifted by one lane.
+/// The dual step for all channels, from x̄ on this line and on the next ones along y and z. Each
+/// channel's x̄ ends with a copy of its first pack, shifted by one lane.
 /// With `MEASURE` nothing moves, and the squares of res(λ) and res(μ) are returned.
-pub fn ascend<
+pub fn dual_step<
     V: Vector,
     const X: usize,
     const Y: usize,
     const MEASURE: bool,
-    const ANCHORED: bool,
+    const CORRECTS: bool,
 >(
-    line: Context<'_, V, X, Y>,
-    cells: &mut [Cell<V, X, Y>],
+    line: LineContext<'_, V, X, Y>,
+    packs: &mut [PackedPixel<V, X, Y>],
     ahead: [&[[V; X]]; 3],
     trials: &mut [[[V; Y]; BATCH]],
     steps: &Steps,
@@ -264,33 +278,33 @@ pub fn ascend<
         move || {
             let [first, second] = steps.dual;
             let mixed = second * FRAC_1_SQRT_2;
-            let ascent = Ascent {
+            let dual = DualStep {
                 steps: [any.splat(first), any.splat(second), any.splat(mixed)],
                 onward: [any.splat(line.onward[0]), any.splat(line.onward[1])],
                 of_mu: coefficients(any, second, line.onward),
             };
             let (one, relaxation) = (any.splat(1.0), any.splat(steps.relaxation));
             let mut squares = [any.splat(0.0); 2];
-            // From a load to its store, a cell's chain of operations is longer than the processor
-            // looks ahead. Three short loops over a few cells keep several chains in flight.
+            // From a load to its store, a pack's chain of operations is longer than the processor
+            // looks ahead. Three short loops over a few packs keep several chains in flight.
             for (first, shared) in (0..).step_by(BATCH).zip(line.shared.chunks(BATCH)) {
                 let count = shared.len();
                 let mut factors = [[any.splat(V::TINY); 2]; BATCH];
                 let factors = &mut factors[..count];
                 for (channel, trials) in trials.iter_mut().enumerate() {
-                    let (cell, place) = (channel * length + first, channel * (length + 1) + first);
-                    let (cells, here) = (&cells[cell..][..count], &ahead[0][place..][..=count]);
+                    let (pack, place) = (channel * length + first, channel * (length + 1) + first);
+                    let (packs, here) = (&packs[pack..][..count], &ahead[0][place..][..=count]);
                     let next = [&ahead[1][place..][..count], &ahead[2][place..][..count]];
                     for j in 0..count {
-                        let mut y = cells[j].y;
-                        if ANCHORED {
-                            let rows = &line.anchors[cell + j].rows;
+                        let mut y = packs[j].y;
+                        if CORRECTS {
+                            let rows = &line.defects[pack + j].rows;
                             for k in 0..Y {
-                                y[k] = ascent.steps[usize::from(k + 1 >= X)].mul_add(rows[k], y[k]);
+                                y[k] = dual.steps[usize::from(k + 1 >= X)].mul_add(rows[k], y[k]);
                             }
                         }
-                        let around = (&here[j], [&here[j + 1], &next[0][j], &next[1][j]]);
-                        trials[j] = ascent.trial(y, shared[j].inside, around);
+                        let after = [&here[j + 1], &next[0][j], &next[1][j]];
+                        trials[j] = dual.trial(y, shared[j].inside, &here[j], after);
                         factors[j] = add_squares::<V, X, Y>(factors[j], &trials[j]);
                     }
                 }
@@ -301,13 +315,13 @@ pub fn ascend<
                     ];
                 }
                 for (channel, trials) in trials.iter().enumerate() {
-                    let cells = &mut cells[channel * length + first..][..count];
-                    for ((cell, trial), factor) in cells.iter_mut().zip(trials).zip(&*factors) {
+                    let packs = &mut packs[channel * length + first..][..count];
+                    for ((pack, trial), factor) in packs.iter_mut().zip(trials).zip(&*factors) {
                         let mut change = *trial;
                         for k in 0..Y {
-                            change[k] = factor[usize::from(k + 1 >= X)] * trial[k] - cell.y[k];
+                            change[k] = factor[usize::from(k + 1 >= X)] * trial[k] - pack.y[k];
                             if !MEASURE {
-                                cell.y[k] = relaxation.mul_add(change[k], cell.y[k]);
+                                pack.y[k] = relaxation.mul_add(change[k], pack.y[k]);
                             }
                         }
                         if MEASURE {
