@@ -109,7 +109,7 @@ pub fn run(subject: &Subject) -> Result<()> {
         matrix_bytes + 14.0 * vector_bytes,
         streaming,
     );
-    let ilu = measure(system, "ilu-cg", 2)?;
+    let ilu = measure(system, "iluk-cg", 2)?;
     let ilu_bytes = matrix_bytes + ilu.factor_bytes as f64;
     show(
         "CG iteration with ILU",

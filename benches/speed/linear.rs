@@ -13,7 +13,7 @@ const SOLVERS: [&str; 5] = [
     "ilu2-cg",
     "dissection-cg:maxiter=30",
     "direct",
-    "ilu-bicgstab:maxiter=200",
+    "iluk-bicgstab:maxiter=200",
     "schwarz-cg:maxiter=200",
 ];
 

@@ -34,7 +34,9 @@ pub struct Args {
     /// NAME.mtx; without it, b = A·1
     #[arg(value_name = "SYSTEM.mtx|DIR", required = true)]
     systems: Vec<PathBuf>,
-    /// direct, or PRECONDITIONER-KRYLOV[:key=value,...]; once for each solver to compare
+    /// Once for each solver to compare: direct, or PRECONDITIONER-KRYLOV[:key=value,...] with none,
+    /// jacobi, blockjacobi, ssor, ilu2, iluk, ilut, schwarz or dissection, and cg, bicgstab or gmres.
+    /// ilu is ilu2 on a dumped Newton system, and iluk on another matrix or with an option of iluk
     #[arg(long = "linear-solver", value_name = "SPEC", required = true)]
     solvers: Vec<LinearSolver>,
     /// The relative residual to reach [default: 1e-4]

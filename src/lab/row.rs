@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::System;
 use crate::LinearSolver;
-use crate::linear::{LinearStatus, Statistics};
+use crate::linear::{Backend, LinearStatus, label};
 
 /// What one solver did on one system. A stage that did not run counts 0 seconds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,6 +14,8 @@ pub struct Row {
     pub system: String,
     /// The solver's spec.
     pub solver: String,
+    /// What ran: `direct`, or a preconditioner's name, as in [`Report::preconditioner`](crate::Report::preconditioner).
+    pub preconditioner: Option<String>,
     /// How the solve ended.
     pub status: LinearStatus,
     /// Krylov iterations; for a direct solver, the solves with its factors.
@@ -60,6 +62,12 @@ pub struct Row {
 }
 
 impl Row {
+    /// The spec, followed by the preconditioner that ran where the spec leaves that open, as in
+    /// `ilu-cg (ilu2)`.
+    pub fn label(&self) -> String {
+        label(&self.solver, self.preconditioner.as_deref())
+    }
+
     /// The row of a solver that has not run, and so leaves x = 0.
     pub(super) fn refused(system: &System, solver: &LinearSolver, tolerance: f64) -> Self {
         let residual = f64::from(system.rhs().iter().any(|&value| value != 0.0));
@@ -67,6 +75,7 @@ impl Row {
         Self {
             system: system.name().to_owned(),
             solver: solver.to_string(),
+            preconditioner: Some(solver.preconditioner().to_owned()),
             status: LinearStatus::Refused,
             iterations: 0,
             residual,
@@ -91,7 +100,9 @@ impl Row {
         }
     }
 
-    pub(super) fn describe_factors(&mut self, statistics: Statistics) {
+    pub(super) fn describe_factors(&mut self, backend: &Backend) {
+        let statistics = backend.statistics();
+        self.preconditioner = Some(backend.describe());
         self.factor_bytes = statistics.bytes as u64;
         self.fill = statistics.entries as f64 / self.entries as f64;
         self.shift = statistics.shift;

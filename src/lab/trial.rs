@@ -118,6 +118,10 @@ impl Lab {
     /// As [`run`](Self::run), and returns the x whose residual the row gives.
     pub fn solve(&self, system: &System, solver: &LinearSolver) -> Result<(Row, Vec<f64>)> {
         self.validate()?;
+        let solver = &match system.origin().sigma {
+            Some(_) => solver.clone().for_newton_systems(),
+            None => solver.clone(),
+        };
         self.resources.install(|| {
             let mut row = Row::refused(system, solver, self.tolerance);
             let mut x = vec![0.0; row.unknowns];
@@ -177,7 +181,7 @@ impl Lab {
             }
             row.setup_seconds = least(row.setup_seconds, seconds);
             factored?;
-            row.describe_factors(backend.statistics());
+            row.describe_factors(&backend);
 
             row.history.truncate(1);
             // Only the first run may be cut short: a later one would spoil a finished row.

@@ -27,7 +27,7 @@ const SINGLE_SHARE: f64 = 0.7;
 /// The nanoseconds for each entry of the matrix, in a plane and in a volume. Fitted on cold solves
 /// of 64² to 512² pixels, in grey, in colour and with blurs, and of 32³ voxels.
 const ILU2_WORK: [f64; 2] = [80.0, 150.0];
-/// The same for the other preconditioners, from `ilu` at 256² pixels and σ = 262,144.
+/// The same for the other preconditioners, from `iluk` at 256² pixels and σ = 262,144.
 const FIRST_ORDER_WORK: f64 = 1000.0;
 
 /// Peak bytes for each entry of the factors and of the matrix, in a plane and in a volume, whose
@@ -38,7 +38,7 @@ const FAER_BYTES: (f64, f64) = (16.0, 16.0);
 const SCHWARZ_BYTES: (f64, f64) = (16.0, 24.0);
 /// The bytes of `ilu2` for each unknown of one channel, on the problems of [`ILU2_WORK`].
 const ILU2_BYTES: [f64; 2] = [125.0, 400.0];
-/// The entries of `ilu` over those of a grey Newton matrix: at level 0, and for each further level.
+/// The entries of `iluk` over those of a grey Newton matrix: at level 0, and for each further level.
 const ILU_FILL: (f64, f64) = (1.4, 0.6);
 
 /// The size of a system on a grid.

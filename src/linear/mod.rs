@@ -28,3 +28,4 @@ pub(crate) use limits::{Attempt, Halt, Interrupt, Memory};
 pub use matrix::Matrix;
 pub use preconditioner::{Preconditioner, Statistics};
 pub use spec::LinearSolver;
+pub(crate) use spec::label;

@@ -89,6 +89,15 @@ pub struct Report {
     pub history: Vec<Checkpoint>,
 }
 
+impl Report {
+    /// [`linear_solver`](Self::linear_solver), followed by the preconditioner that ran where that
+    /// name leaves it open, as in `ilu-bicgstab (ilu2)`.
+    pub fn solver_label(&self) -> Option<String> {
+        let spec = self.linear_solver.as_deref()?;
+        Some(crate::linear::label(spec, self.preconditioner.as_deref()))
+    }
+}
+
 /// The Newton steps for one σ, and where they led: a row of the paper's table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

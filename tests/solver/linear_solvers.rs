@@ -18,7 +18,7 @@ const PRECONDITIONERS: [(&str, &[&str]); 9] = [
     ("blockjacobi", &["", "block=7"]),
     ("ssor", &["", "omega=1.3"]),
     (
-        "ilu",
+        "iluk",
         &[
             "",
             "level=0,block=1,ordering=natural",
@@ -88,7 +88,7 @@ fn the_stronger_preconditioners_save_iterations_at_large_sigma() {
     let plain = iterations("none", "");
     assert!(iterations("ssor", "") < plain);
     for (name, options) in [
-        ("ilu", ""),
+        ("iluk", ""),
         ("ilut", ""),
         ("schwarz", "tile=12"),
         ("dissection", ""),
@@ -102,9 +102,9 @@ fn the_stronger_preconditioners_save_iterations_at_large_sigma() {
 fn large_systems_converge_on_one_thread_and_on_three() {
     let system = convection_diffusion(190, 180, 0.0);
     for spec in [
-        "ilu-bicgstab",
-        "ilu-cg",
-        "ilu-gmres",
+        "iluk-bicgstab",
+        "iluk-cg",
+        "iluk-gmres",
         "blockjacobi-cg:block=5",
     ] {
         for threads in [1, 3] {
@@ -195,7 +195,7 @@ fn a_forced_breakdown_is_reported_as_one() {
         (&rotation, "none-gmres", Converged),
         (&rotation, "jacobi-gmres", SetupFailed),
         (&rotation, "ssor-gmres", SetupFailed),
-        (&rotation, "ilu-gmres", SetupFailed),
+        (&rotation, "iluk-gmres", SetupFailed),
         (&rotation, "ilut-gmres", SetupFailed),
         (&rotation, "blockjacobi-gmres:block=2", Converged),
     ] {
@@ -252,7 +252,7 @@ fn limits_end_a_solve_with_their_own_status() {
         let (row, _) = solve(&system, &format!("none-{krylov}:maxiter=3"), 1e-10);
         assert_eq!((row.status, row.iterations), (IterationLimit, 3));
 
-        let solver = format!("ilu-{krylov}").parse().unwrap();
+        let solver = format!("iluk-{krylov}").parse().unwrap();
         let row = Lab::default()
             .tolerance(1e-25)
             .run(&system, &solver)
@@ -291,7 +291,7 @@ fn invalid_pairings_are_refused_with_the_reason() {
     assert!(refusal("schwarz-cg:restricted=true").contains("restricted=false"));
     let system = scattered(10);
     for (spec, reason) in [
-        ("ilu-cg", "symmetric matrix"),
+        ("iluk-cg", "symmetric matrix"),
         ("ilu-gmres:block=3", "block=1"),
     ] {
         let (row, _) = solve(&system, spec, 1e-8);
@@ -302,7 +302,7 @@ fn invalid_pairings_are_refused_with_the_reason() {
 
 #[test]
 fn an_unknown_name_lists_the_known_ones() {
-    for spec in ["", "ilu", "amg-cg", "ilu-minres", "direct-cg"] {
+    for spec in ["", "ilu", "iluk", "amg-cg", "ilu-minres", "direct-cg"] {
         let message = refusal(spec);
         let names = PRECONDITIONERS.map(|entry| entry.0);
         for name in names.iter().chain(&KRYLOV).chain(&["direct"]) {
@@ -358,7 +358,7 @@ fn the_condition_estimate_matches_dense_eigenvalues() {
 /// Mostly words of the grammar, so that many specs parse, and now and then any text.
 fn any_spec() -> impl Strategy<Value = String> {
     let head =
-        "direct|(none|jacobi|blockjacobi|ssor|ilu[t2]?|schwarz|dissection)-(bicgstab|cg|gmres)";
+        "direct|(none|jacobi|blockjacobi|ssor|ilu[t2k]?|schwarz|dissection)-(bicgstab|cg|gmres)";
     let key = "level|keep|compensation|shift|block|ordering|precision|drop|fill|omega|tile|overlap|restricted|restart|maxiter|factor";
     let value =
         "[0-3]|64|10000|1000000000|0\\.[0-9]|1e-?[0-9]{1,3}|-1|NaN|inf|amd|rcm|true|double|faer|";
@@ -391,5 +391,20 @@ proptest! {
                 prop_assert_eq!(solve(&system, &spec, 1e-8).1, solve(&system, &shown, 1e-8).1);
             }
         }
+    }
+}
+
+#[test]
+fn ilu_is_ilu2_on_a_newton_system_and_iluk_otherwise() {
+    let ours = denoising((12, 12, 1), Symmetric, 1024.0);
+    let foreign = without_grid(&ours);
+    for (system, spec, meant, label) in [
+        (&ours, "ilu-cg", "ilu2-cg", "ilu-cg (ilu2)"),
+        (&ours, "ilu-cg:shift=0", "iluk-cg", "ilu-cg:shift=0 (iluk)"),
+        (&foreign, "ilu-cg", "iluk-cg", "ilu-cg (iluk)"),
+    ] {
+        let [(row, x), (named, expected)] = [spec, meant].map(|spec| converge(system, spec, 1e-6));
+        assert_eq!((&row.preconditioner, x), (&named.preconditioner, expected));
+        assert_eq!([row.label(), named.label()], [label, meant]);
     }
 }

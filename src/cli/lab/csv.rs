@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::cli::console::printable;
 
 /// The report's fields but the history. New ones go last, so that no column moves.
-const COLUMNS: [&str; 22] = [
+const COLUMNS: [&str; 23] = [
     "system",
     "solver",
     "status",
@@ -33,6 +33,7 @@ const COLUMNS: [&str; 22] = [
     "tolerance",
     "threads",
     "note",
+    "preconditioner",
 ];
 
 pub fn write_rows(path: &Path, results: &[Vec<Row>]) -> crate::Result<()> {
@@ -53,11 +54,12 @@ pub fn write_rows(path: &Path, results: &[Vec<Row>]) -> crate::Result<()> {
 
 pub fn write_histories(path: &Path, results: &[Vec<Row>]) -> crate::Result<()> {
     write_atomically(path, |out| {
-        writeln!(out, "system,solver,iteration,residual")?;
+        writeln!(out, "system,solver,iteration,residual,preconditioner")?;
         for row in results.iter().flatten() {
             let (system, solver) = (text_cell(&row.system), text_cell(&row.solver));
+            let ran = text_cell(row.preconditioner.as_deref().unwrap_or_default());
             for (iteration, residual) in row.history.iter().enumerate() {
-                writeln!(out, "{system},{solver},{iteration},{residual:e}")?;
+                writeln!(out, "{system},{solver},{iteration},{residual:e},{ran}")?;
             }
         }
         Ok(())

@@ -65,7 +65,7 @@ fn against_sigma(
         .max_by_key(|rows| rows.len());
     let solvers = fullest.into_iter().flat_map(|rows| rows.iter()).enumerate();
     let series = solvers.map(|(solver, row)| Series {
-        name: row.solver.clone(),
+        name: row.label(),
         points: groups
             .iter()
             .filter_map(|group| median(solver, group))
@@ -86,8 +86,8 @@ fn histories(rows: &[Row]) -> Panel {
         .display();
     let series = rows.iter().map(|row| Series {
         name: match row.status {
-            LinearStatus::Converged => row.solver.clone(),
-            status => format!("{} ({status})", row.solver),
+            LinearStatus::Converged => row.label(),
+            status => format!("{} ({status})", row.label()),
         },
         points: (0..)
             .map(f64::from)

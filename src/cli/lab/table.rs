@@ -2,6 +2,7 @@
 
 use crate::LinearSolver;
 use crate::lab::{Row, System};
+use crate::linear::label;
 use crate::memory::format_bytes;
 
 use crate::cli::console;
@@ -31,7 +32,7 @@ impl Table {
     pub fn new(solvers: &[LinearSolver], quiet: bool) -> Self {
         let widths = solvers
             .iter()
-            .map(|solver| solver.to_string().chars().count());
+            .map(|solver| label(&solver.to_string(), Some("ilu2")).chars().count());
         Self {
             solver_width: widths.fold("solver".len(), usize::max),
             quiet,
@@ -77,7 +78,7 @@ impl Table {
             row.condition
                 .map_or("-".into(), |ratio| format!("{bound}{ratio:.1e}")),
         ];
-        self.print_cells(&row.solver, &row.status.to_string(), cells);
+        self.print_cells(&row.label(), &row.status.to_string(), cells);
         if let Some(note) = &row.note {
             self.print(&format!("      {note}"));
         }

@@ -2,8 +2,8 @@
 
 mod custom;
 mod identity;
-mod ilu;
 mod ilu2;
+mod iluk;
 mod ilut;
 mod jacobi;
 mod ordering;
@@ -13,8 +13,8 @@ mod triangular;
 
 pub use custom::UserPreconditioner;
 pub use identity::Unpreconditioned;
-pub use ilu::{Ilu, IluOptions};
 pub use ilu2::{Ilu2, Ilu2Options};
+pub use iluk::{Ilu, IluOptions};
 pub use ilut::{Ilut, IlutOptions};
 pub use jacobi::{BlockJacobi, MAX_BLOCK};
 pub use ordering::Ordering;

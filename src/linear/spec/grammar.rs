@@ -10,7 +10,7 @@ use crate::linear::precond::{
     Ilu2Options, IluOptions, IlutOptions, MAX_BLOCK, Ordering, SchwarzOptions,
 };
 
-const KNOWN: &str = "write direct, or PRECONDITIONER-KRYLOV with one of none, jacobi, blockjacobi, ssor, ilu, ilu2, ilut, schwarz, dissection and one of bicgstab, cg, gmres";
+const KNOWN: &str = "write direct, or PRECONDITIONER-KRYLOV with one of none, jacobi, blockjacobi, ssor, ilu, ilu2, iluk, ilut, schwarz, dissection and one of bicgstab, cg, gmres";
 const ORDERINGS: [(&str, Ordering); 4] = [
     ("natural", Ordering::Natural),
     ("strips", Ordering::Strips),
@@ -88,7 +88,7 @@ fn kind(name: &str, krylov: Krylov, options: &mut SpecOptions<'_>) -> SpecResult
         "ssor" => Kind::Ssor {
             omega: options.number("omega", 0.001..=1.999)?.unwrap_or(1.0),
         },
-        "ilu" => {
+        "ilu" | "iluk" => {
             let default = IluOptions::default();
             let given = options.given.len();
             let chosen = IluOptions {
@@ -102,7 +102,7 @@ fn kind(name: &str, krylov: Krylov, options: &mut SpecOptions<'_>) -> SpecResult
                     .choice("precision", &[("single", false), ("double", true)])?
                     .unwrap_or(default.double),
             };
-            Kind::Ilu((options.given.len() < given).then_some(chosen))
+            Kind::Ilu((name == "iluk" || options.given.len() < given).then_some(chosen))
         }
         "ilu2" => Kind::Ilu2(Ilu2Options {
             keep: options.number("keep", 0.0..=1e6)?,

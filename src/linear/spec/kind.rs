@@ -59,7 +59,7 @@ pub enum Kind {
     Ssor {
         omega: f64,
     },
-    /// `None` if no option was given.
+    /// `iluk`. `None` is a bare `ilu`, which stands for `ilu2` on a Newton system.
     Ilu(Option<IluOptions>),
     Ilu2(Ilu2Options),
     Ilut(IlutOptions),
@@ -78,7 +78,7 @@ impl Kind {
             Self::BlockJacobi(Some(1)) => "jacobi",
             Self::BlockJacobi(_) => "blockjacobi",
             Self::Ssor { .. } => "ssor",
-            Self::Ilu(_) => "ilu",
+            Self::Ilu(_) => "iluk",
             Self::Ilu2(_) => "ilu2",
             Self::Ilut(_) => "ilut",
             Self::Schwarz(_) => "schwarz",

@@ -19,15 +19,17 @@ const MOST_CALLS: usize = 10;
 /// How the Newton systems are solved: `direct`, or `PRECONDITIONER-KRYLOV[:key=value,...]`.
 ///
 /// The Krylov methods are `bicgstab`, `cg` and `gmres`. The preconditioners are `none`, `jacobi`,
-/// `blockjacobi`, `ssor`, `ilu`, `ilu2`, `ilut`, `schwarz` and `dissection`.
-/// `docs/linear-solvers.md` lists their options; so does the error for an unknown one. In a TGV
-/// solve, `ilu` without any of its options stands for `ilu2`.
+/// `blockjacobi`, `ssor`, `ilu2`, `iluk`, `ilut`, `schwarz` and `dissection`.
+/// `docs/linear-solvers.md` lists their options; so does the error for an unknown one.
+///
+/// `ilu` stands for `ilu2` on a Newton system of this crate, in a solve as in the lab. It stands for
+/// `iluk` on any other matrix, or when one of the options of `iluk` is given.
 ///
 /// ```
 /// use tgvsolve::LinearSolver;
 ///
-/// let solver: LinearSolver = "ilu-gmres:level=2,shift=0.03".parse()?;
-/// assert_eq!(solver.to_string(), "ilu-gmres:level=2,shift=0.03");
+/// let solver: LinearSolver = "iluk-gmres:level=2,shift=0.03".parse()?;
+/// assert_eq!(solver.to_string(), "iluk-gmres:level=2,shift=0.03");
 /// assert!("ilut-cg".parse::<LinearSolver>().is_err()); // ILUT is not symmetric
 /// # Ok::<(), tgvsolve::Error>(())
 /// ```
@@ -102,7 +104,7 @@ impl LinearSolver {
         })
     }
 
-    /// The solver that this name stands for in a TGV solve.
+    /// The solver that this name stands for on a Newton system.
     pub(crate) fn for_newton_systems(mut self) -> Self {
         if matches!(self.kind, Kind::Ilu(None)) {
             self.kind = Kind::Ilu2(Ilu2Options::default());
@@ -112,9 +114,7 @@ impl LinearSolver {
 
     /// The name of its preconditioner, or `direct`.
     pub(crate) fn preconditioner(&self) -> &str {
-        let head = self.name.split(':').next().unwrap_or_default();
-        let own = head.rsplit_once('-').map_or(head, |parts| parts.0);
-        self.kind.name().unwrap_or(own)
+        self.kind.name().unwrap_or(preconditioner_in(&self.name))
     }
 
     /// Whether the caller wrote it, or its preconditioner.
@@ -154,6 +154,19 @@ impl LinearSolver {
 
     pub(super) fn max_iterations(&self) -> usize {
         self.max_iterations
+    }
+}
+
+fn preconditioner_in(spec: &str) -> &str {
+    let head = spec.split(':').next().unwrap_or_default();
+    head.rsplit_once('-').map_or(head, |parts| parts.0)
+}
+
+/// A spec for a table or a summary. Where it is `ilu`, the `preconditioner` that ran follows it.
+pub fn label(spec: &str, preconditioner: Option<&str>) -> String {
+    match preconditioner.and_then(|ran| ran.split(':').next()) {
+        Some(ran) if preconditioner_in(spec) == "ilu" && ran != "ilu" => format!("{spec} ({ran})"),
+        _ => spec.to_owned(),
     }
 }
 

@@ -105,7 +105,8 @@ fn in_a_solve_ilu_without_options_is_ilu2() {
         ("ilu-bicgstab", "ilu2:keep="),
         ("ilu-gmres:restart=20", "ilu2:keep="),
         ("ilu2-cg:keep=0.25,drop=0.5", "ilu2:keep=0.25,drop=0.5,"),
-        ("ilu-bicgstab:shift=0", "ilu"),
+        ("ilu-bicgstab:shift=0", "iluk"),
+        ("iluk-bicgstab", "iluk"),
         ("direct", "direct"),
     ] {
         let settings = Settings::default().linear_solver(spec.parse().unwrap());

@@ -58,7 +58,7 @@ fn every_factorization_agrees_with_a_dense_solve() {
                 "direct",
                 "direct:factor=faer",
                 "dissection-bicgstab",
-                "ilu-gmres",
+                "iluk-gmres",
                 "ilu2-bicgstab",
                 "schwarz-gmres:tile=3,overlap=1",
             ] {

@@ -56,7 +56,7 @@ impl Inverse for Ilu {
                 1
             }
         });
-        matrix.check_block("ilu", block)?;
+        matrix.check_block("iluk", block)?;
         self.factors = None;
         self.factors = Some(match (block, self.options.double) {
             (1, false) => self.allocate::<f32, 1>(matrix, limits),

@@ -1,4 +1,4 @@
-//! The options of `ilu`.
+//! The options of `iluk`.
 
 use crate::linear::precond::ordering::Ordering;
 
