@@ -21,6 +21,7 @@ const SOLVERS: [&str; 5] = [
 pub fn measure(system: &System, spec: &str, runs: usize) -> Result<Row> {
     Lab::default()
         .condition(false)
+        .error(false)
         .repeat(runs)
         .run(system, &spec.parse()?)
 }

@@ -48,6 +48,9 @@ pub struct Args {
     /// Skip the estimate of the condition number, which takes longer than the solve
     #[arg(long)]
     no_condition: bool,
+    /// Skip the error in x, which takes a direct solve of each system
+    #[arg(long)]
+    no_error: bool,
     /// Print no table
     #[arg(short, long)]
     quiet: bool,
@@ -131,7 +134,9 @@ impl Args {
         fn set<T>(lab: Lab, value: Option<T>, setter: fn(Lab, T) -> Lab) -> Lab {
             value.into_iter().fold(lab, setter)
         }
-        let lab = Lab::default().condition(!self.no_condition);
+        let lab = Lab::default()
+            .condition(!self.no_condition)
+            .error(!self.no_error);
         let lab = set(lab, self.tol, Lab::tolerance);
         let lab = set(lab, self.repeat, Lab::repeat);
         let lab = set(lab, self.time_limit, Lab::time_limit);

@@ -29,6 +29,7 @@
 //! ```
 
 mod dump;
+mod exact;
 mod files;
 mod origin;
 mod row;

@@ -22,6 +22,9 @@ pub struct Row {
     pub iterations: usize,
     /// ‖b − Sx‖ / ‖b‖, recomputed from the best x, which is 0 if the solver found none better.
     pub residual: f64,
+    /// ‖x − x*‖ / ‖x*‖, where x* is from a direct solve. `None` if that was not asked for, did not
+    /// fit in memory or in the time limit, or found the matrix singular.
+    pub error: Option<f64>,
     /// The work that a TGV solve does once: ordering, symbolic analysis and allocation.
     pub analysis_seconds: f64,
     /// The work for each new matrix: the numeric factorization, with any search for a shift.
@@ -79,6 +82,7 @@ impl Row {
             status: LinearStatus::Refused,
             iterations: 0,
             residual,
+            error: None,
             analysis_seconds: 0.0,
             setup_seconds: 0.0,
             solve_seconds: 0.0,

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use super::Origin;
 use super::files::rhs_path;
@@ -21,6 +22,8 @@ pub struct System {
     rhs: Vec<f64>,
     rhs_given: bool,
     origin: Origin,
+    /// The solution by a direct solve, once a lab has found it or found that there is none.
+    pub(super) exact: OnceLock<Option<Vec<f64>>>,
 }
 
 impl System {
@@ -38,6 +41,7 @@ impl System {
             rhs,
             rhs_given: true,
             origin: Origin::default(),
+            exact: OnceLock::new(),
         })
     }
 
@@ -96,6 +100,7 @@ impl System {
             rhs,
             rhs_given,
             origin,
+            exact: OnceLock::new(),
         })
     }
 

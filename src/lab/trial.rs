@@ -28,6 +28,7 @@ pub struct Lab {
     tolerance: f64,
     repeat: usize,
     condition: bool,
+    error: bool,
     time_limit: Option<Duration>,
     /// Only the threads and the memory are set.
     resources: Settings,
@@ -40,6 +41,7 @@ impl Default for Lab {
             tolerance: 1e-4,
             repeat: 1,
             condition: true,
+            error: true,
             time_limit: None,
             resources: Settings::default(),
             stop: Arc::new(|| false),
@@ -62,6 +64,12 @@ impl Lab {
     /// Whether to estimate the condition number, as by default. That is in none of the timings.
     pub fn condition(self, condition: bool) -> Self {
         Self { condition, ..self }
+    }
+
+    /// Whether to measure the error in x, as by default. That takes one direct solve for each
+    /// system, which is in none of the timings.
+    pub fn error(self, error: bool) -> Self {
+        Self { error, ..self }
     }
 
     /// Stops a row this long after its start.
@@ -208,6 +216,10 @@ impl Lab {
             row.condition = estimate.map(|estimate| estimate.ratio);
             row.condition_settled = estimate.is_some_and(|estimate| estimate.settled);
         }
+        drop(backend);
+        if self.error && poll().is_continue() {
+            row.error = system.error_of(x, memory, must_stop);
+        }
         Ok(())
     }
 }
@@ -219,6 +231,7 @@ impl fmt::Debug for Lab {
             .field("tolerance", &self.tolerance)
             .field("repeat", &self.repeat)
             .field("condition", &self.condition)
+            .field("error", &self.error)
             .field("time_limit", &self.time_limit)
             .finish_non_exhaustive()
     }

@@ -8,7 +8,8 @@ use super::{LinearSolver, LinearStatus, Matrix, Outcome, Statistics};
 use crate::parallel::norm;
 use crate::{Error, Result};
 
-/// A direct solve that refinement cannot bring below this relative residual met a singular matrix.
+/// A direct solve that refinement cannot bring below this relative residual met a singular matrix,
+/// unless the solver is the caller's.
 const SINGULAR_RESIDUAL: f64 = 1e-4;
 
 pub struct Backend {
@@ -85,7 +86,11 @@ impl Backend {
         };
         let mut outcome = self.driver.solve(&mut run, rhs, x);
         if self.solver.is_direct() && outcome.residual > tolerance.max(SINGULAR_RESIDUAL) {
-            outcome.status = LinearStatus::Singular;
+            outcome.status = match outcome.status {
+                LinearStatus::Stopped => LinearStatus::Stopped,
+                _ if self.solver.is_callers() => LinearStatus::StoppedShort,
+                _ => LinearStatus::Singular,
+            };
         }
         outcome
     }

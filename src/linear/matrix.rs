@@ -1,6 +1,8 @@
 //! The square matrix that solvers and preconditioners work on.
 
-use super::Grid;
+use std::sync::Arc;
+
+use super::{Grid, Splitting};
 use crate::sparse::{self, Csr};
 use crate::{Error, Result};
 
@@ -11,6 +13,7 @@ pub struct Matrix {
     symmetric: bool,
     grid: Option<Grid>,
     mass: Option<f64>,
+    pub(crate) splitting: Option<Arc<Splitting>>,
 }
 
 impl Matrix {
@@ -65,6 +68,7 @@ impl Matrix {
             symmetric,
             grid,
             mass: None,
+            splitting: None,
         }
     }
 
@@ -119,6 +123,11 @@ impl Matrix {
     /// The [mass](Self::with_mass), where it is known. That of a Newton system is the size of A.
     pub fn mass(&self) -> Option<f64> {
         self.mass
+    }
+
+    /// A, B and W of a Newton system, unless it was read from a file.
+    pub fn splitting(&self) -> Option<&Splitting> {
+        self.splitting.as_deref()
     }
 
     /// The grid, or else all unknowns in one line.

@@ -18,6 +18,7 @@ mod precond;
 mod preconditioner;
 mod shift;
 mod spec;
+mod splitting;
 
 pub(crate) use backend::Backend;
 pub(crate) use cost::SystemSize;
@@ -29,3 +30,4 @@ pub use matrix::Matrix;
 pub use preconditioner::{Preconditioner, Statistics};
 pub use spec::LinearSolver;
 pub(crate) use spec::label;
+pub use splitting::Splitting;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Model;
 use super::term::{Penalty, Rows};
+use super::{Model, Variable};
 use crate::parallel::{self, GRAIN};
 
 /// One group.
@@ -22,6 +22,7 @@ pub struct Group<'a> {
 
 /// The groups of one term. They have one size and consecutive rows.
 struct TermGroups {
+    multiplier: Variable,
     first_group: usize,
     rows: Range<usize>,
     size: usize,
@@ -59,6 +60,7 @@ impl Groups {
             let (first, pixels) = (groups.rows(), layout.domain_of(term.multiplier).pixels());
             let size = if term.penalty.couples() { per_pixel } else { 1 };
             groups.0.push(TermGroups {
+                multiplier: term.multiplier,
                 first_group: groups.len(),
                 rows: first..first + per_pixel * pixels,
                 size,
@@ -80,6 +82,11 @@ impl Groups {
 
     pub fn rows(&self) -> usize {
         self.0.last().map_or(0, |term| term.rows.end)
+    }
+
+    /// The multiplier and the rows of each term.
+    pub fn terms(&self) -> impl Iterator<Item = (Variable, Range<usize>)> + '_ {
+        (self.0.iter()).map(|term| (term.multiplier, term.rows.clone()))
     }
 
     /// Whether the rows of every term are a stencil.

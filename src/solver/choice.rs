@@ -13,6 +13,8 @@ const DISSECTION_PATIENCE: usize = 10;
 const ILU_PATIENCE: usize = 250;
 /// The iterate, the best iterate and the vectors of a Newton step, for each unknown and multiplier.
 const NEWTON_BYTES: f64 = 52.5;
+/// The copies of A and B that the caller's code gets, and W, take about as much as the program.
+const SPLITTING_FACTOR: f64 = 2.0;
 /// A value and a column.
 const ENTRY_BYTES: f64 = 12.0;
 /// The nanoseconds of a step outside the linear solver, for each entry of the matrix. Fitted on
@@ -54,6 +56,11 @@ impl SolverChoice {
         let numbers = domain.unknowns() + domain.multipliers() + model.pointwise_terms().len();
         let common = held
             + program_bytes
+                * if plan.shows_systems {
+                    SPLITTING_FACTOR
+                } else {
+                    1.0
+                }
             + NEWTON_BYTES * (numbers * model.samples()) as f64
             + ENTRY_BYTES * size.entries;
         let memory = Memory::new(plan.memory_limit).beside(common);

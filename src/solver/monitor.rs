@@ -27,7 +27,7 @@ pub struct Progress<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct NewtonSystem<'a> {
-    /// The Schur complement `A + BᵀWB`.
+    /// The Schur complement `A + BᵀWB`. [`Matrix::splitting`] has its parts.
     pub matrix: &'a Matrix,
     /// The right-hand side.
     pub rhs: &'a [f64],

@@ -131,7 +131,10 @@ pub fn relative_distance(value: &[f64], reference: &[f64]) -> f64 {
 
 /// Runs a solver, and holds its row to a residual that is computed here.
 pub fn solve(system: &System, spec: &str, tolerance: f64) -> (Row, Vec<f64>) {
-    let lab = Lab::default().tolerance(tolerance).condition(false);
+    let lab = Lab::default()
+        .tolerance(tolerance)
+        .condition(false)
+        .error(false);
     let (row, x) = lab.solve(system, &spec.parse().unwrap()).unwrap();
     let mut product = vec![0.0; x.len()];
     entries(system.matrix()).for_each(|(i, j, value)| product[i] += value * x[j]);

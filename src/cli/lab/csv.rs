@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::cli::console::printable;
 
 /// The report's fields but the history. New ones go last, so that no column moves.
-const COLUMNS: [&str; 23] = [
+const COLUMNS: [&str; 24] = [
     "system",
     "solver",
     "status",
@@ -34,6 +34,7 @@ const COLUMNS: [&str; 23] = [
     "threads",
     "note",
     "preconditioner",
+    "error",
 ];
 
 pub fn write_rows(path: &Path, results: &[Vec<Row>]) -> crate::Result<()> {

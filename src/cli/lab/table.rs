@@ -9,7 +9,7 @@ use crate::cli::console;
 use crate::cli::exit::Failure;
 
 const STATUS_WIDTH: usize = "iteration_limit".len();
-const COLUMNS: [(&str, usize); 9] = [
+const COLUMNS: [(&str, usize); 10] = [
     ("iter", 5),
     ("residual", 8),
     ("analysis", 8),
@@ -19,6 +19,7 @@ const COLUMNS: [(&str, usize); 9] = [
     ("fill", 6),
     ("shift", 7),
     ("condition", 9),
+    ("x error", 8),
 ];
 
 pub struct Table {
@@ -77,6 +78,7 @@ impl Table {
             unless_zero(row.shift, format!("{:.1e}", row.shift)),
             row.condition
                 .map_or("-".into(), |ratio| format!("{bound}{ratio:.1e}")),
+            row.error.map_or("-".into(), |error| format!("{error:.1e}")),
         ];
         self.print_cells(&row.label(), &row.status.to_string(), cells);
         if let Some(note) = &row.note {

@@ -21,6 +21,8 @@ pub enum LinearStatus {
     Refused,
     /// The caller or a time limit stopped the solve.
     Stopped,
+    /// A caller's [own solver](crate::LinearSolver::function) stayed far from the tolerance.
+    StoppedShort,
 }
 
 impl std::fmt::Display for LinearStatus {

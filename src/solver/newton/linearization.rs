@@ -40,7 +40,7 @@ impl<'a> Linearization<'a> {
 
     /// Writes P(z) of one group.
     #[inline(always)]
-    fn prox(&self, group: &Group<'_>, out: &mut [f64]) {
+    pub fn prox(&self, group: &Group<'_>, out: &mut [f64]) {
         out.copy_from_slice(&self.z[group.rows.clone()]);
         (group.penalty).prox_conjugate(group.member, self.sigma * group.sigma_ratio, out);
     }

@@ -190,6 +190,10 @@ impl<'a, 'm> Newton<'a, 'm> {
         self.linearization.refresh(&iterate.y, &mut self.dual_work);
         self.schur
             .refill(self.program, &self.linearization, &iterate.y);
+        if self.plan.shows_systems {
+            self.schur
+                .split(self.program, &self.linearization, &iterate.y);
+        }
         sparse::multiply(&self.program.quadratic, &iterate.x, &mut self.curvature);
         combine(&mut self.curvature, &self.program.linear, |ax, b| b - ax);
         sparse::multiply(&self.program.adjoint, &self.dual_work, &mut self.rhs);

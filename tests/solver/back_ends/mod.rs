@@ -2,4 +2,5 @@
 
 mod ilu2;
 mod limits;
+mod own_code;
 mod volumes;

@@ -1,6 +1,7 @@
 //! The Schur complement `S = A + BᵀWB`: one pattern, refilled in each Newton step.
 
 mod irregular;
+mod splitting;
 mod stencil;
 #[cfg(test)]
 mod tests;
@@ -70,15 +71,13 @@ impl Schur {
     /// Fills in the values for the dual iterate `p`.
     pub fn refill(&mut self, program: &Program, linearization: &Linearization<'_>, p: &[f64]) {
         let (starts, columns, mut values) = self.matrix.parts_mut();
-        let damping = DAMPING * program.scale.powi(2) / linearization.sigma.max(program.scale);
-        let shortfalls = (program.convexity.iter()).map(|convexity| (damping - convexity).max(0.0));
         let refill = Refill {
             program,
             linearization,
             p,
             starts,
             columns,
-            raised: (shortfalls.cycle().take(program.grid.unknowns_per_point)).collect(),
+            raised: damping(program, linearization.sigma),
         };
         let first_entry =
             |line: usize| starts[line * program.grid.width * program.grid.unknowns_per_point];
@@ -93,6 +92,13 @@ impl Schur {
             )
         });
     }
+}
+
+/// What is added to the diagonal of A, for each unknown of a pixel.
+fn damping(program: &Program, sigma: f64) -> Vec<f64> {
+    let least = DAMPING * program.scale.powi(2) / sigma.max(program.scale);
+    let shortfalls = (program.convexity.iter()).map(|convexity| (least - convexity).max(0.0));
+    (shortfalls.cycle().take(program.grid.unknowns_per_point)).collect()
 }
 
 impl RowTask {
