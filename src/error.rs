@@ -19,6 +19,16 @@ pub enum Error {
     /// A setting is out of range, or two settings contradict each other.
     #[error("{0}")]
     InvalidSetting(String),
+    /// An option that was set by name, as [`Restoration::option`](crate::Restoration::option) does,
+    /// cannot have this value.
+    #[error("--{} {reason}", name.replace('_', "-"))]
+    #[non_exhaustive]
+    InvalidOption {
+        /// That of the builder's method, such as `data_term`.
+        name: &'static str,
+        /// The rest of the sentence that begins with the name.
+        reason: String,
+    },
     /// The work would not fit in memory. Nothing large has been allocated.
     #[error(
         "this needs about {} of memory, but the limit is {}; {advice}",

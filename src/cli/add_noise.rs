@@ -7,8 +7,9 @@ use crate::quality;
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{output_type, values, weights};
+use crate::cli::flags::{output_type, values};
 use crate::cli::paths::Claims;
+use crate::cli::scale;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,8 +49,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     console::warn_all(input.display(), picture.warnings());
     args.output_type.apply(&mut picture);
     picture.check_output(output)?;
-    if let Some(doubt) = weights::doubt_about_noise(args.noise, &picture) {
-        console::warn(input.display(), &doubt);
+    if let Some(warning) = scale::noise_warning(args.noise, &picture) {
+        console::warn(input.display(), &warning);
     }
     let mut index = 0;
     while let Some(page) = picture.image(index) {

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crate::io::{read_kernel, read_volume_kernel};
-use crate::{Restoration, gaussian_kernel_axes};
-use ndarray::ArrayD;
+use crate::restoration::options::read;
+use crate::{Restoration, model};
+use ndarray::{Array2, ArrayD};
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::values::{self, List};
-use crate::cli::flags::{Common, blur};
-use crate::cli::run::{self, Recipe};
+use crate::cli::flags::Common;
+use crate::cli::run::{self, Builder};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,41 +19,43 @@ pub struct Args {
     #[arg(long, value_name = "FILE|gaussian:STD")]
     kernel: PathBuf,
     #[command(flatten)]
-    blur: blur::Flags,
-    #[command(flatten)]
     common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let with = |kernel| args.blur.apply(Restoration::deblur(kernel));
     let gaussian = args
         .kernel
         .to_str()
         .and_then(|text| text.strip_prefix("gaussian:"));
-    let recipe = match gaussian {
-        Some(widths) => Recipe::by_axes(&args.common, move |axes| {
-            gaussian_kernel(widths, axes).map(with)
+    let builder = match gaussian {
+        Some(widths) => Builder::by_lengths(&args.common, move |lengths| {
+            gaussian_kernel(widths, lengths).map(Restoration::deblur)
         }),
         None => {
-            let kernel = kernel_file(&args.kernel, args.common.geometry.splitting.volume)?;
-            Recipe::new(&args.common, with(kernel))
+            let kernel = kernel_file(&args.kernel, args.common.splitting.volume)?;
+            Builder::new(&args.common, Restoration::deblur(kernel))
         }
     };
-    run::restore_all(recipe.operand("kernel", &args.kernel))
+    run::restore_all(builder.operand("kernel", &args.kernel))
 }
 
-/// One width serves all `axes` of the image.
-fn gaussian_kernel(widths: &str, axes: usize) -> Result<ArrayD<f64>, Failure> {
-    let refuse = |reason: String| Failure::Usage(format!("--kernel gaussian:{widths}: {reason}"));
-    let List(widths) = values::axes(widths, values::finite).map_err(|_| {
-        refuse("give a number of pixels, as in gaussian:1.5, or one for each axis".into())
-    })?;
-    let widths = if widths.len() == 1 {
-        widths.repeat(axes)
+/// One width serves all axes. Without the `lengths` of an image, the widths are only checked.
+fn gaussian_kernel(text: &str, lengths: &[usize]) -> Result<ArrayD<f64>, Failure> {
+    let about = |reason: String| format!("--kernel gaussian:{text}: {reason}");
+    let wanted = "give a number of pixels, as in gaussian:1.5, or one for each axis";
+    let widths = read::axes(&text.into(), read::finite);
+    let widths = widths.map_err(|_| Failure::Usage(about(wanted.into())))?;
+    let widths = widths.repeat(if widths.len() == 1 {
+        lengths.len().max(2)
     } else {
-        widths
-    };
-    gaussian_kernel_axes(&widths).map_err(|error| refuse(error.to_string()))
+        1
+    });
+    model::gaussian_shape(&widths).map_err(|error| Failure::Usage(about(error.to_string())))?;
+    if lengths.is_empty() {
+        return Ok(Array2::ones((1, 1)).into_dyn());
+    }
+    model::gaussian_for(&widths, lengths)
+        .map_err(|error| Failure::Content(about(error.to_string())))
 }
 
 /// Some inputs are volumes without `--volume`, so a stack is read wherever a plane cannot be.

@@ -77,7 +77,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let message = error.to_string();
         match error {
-            Error::InvalidSetting(_) => Self::Usage(message),
+            Error::InvalidSetting(_) | Error::InvalidOption { .. } => Self::Usage(message),
             Error::Format { .. } | Error::Io { .. } => Self::File(message),
             Error::Memory { .. } => Self::Memory {
                 message,

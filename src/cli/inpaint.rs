@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::Restoration;
 
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{Common, holes};
-use crate::cli::run::{self, Recipe};
+use crate::cli::flags::Common;
+use crate::cli::run::{self, Builder};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,12 +15,9 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     mask: Option<PathBuf>,
     #[command(flatten)]
-    holes: holes::Flags,
-    #[command(flatten)]
     common: Common,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let restoration = args.holes.apply(Restoration::inpaint());
-    run::restore_all(Recipe::new(&args.common, restoration).mask(args.mask.as_deref()))
+    run::restore_all(Builder::new(&args.common, Restoration::inpaint()).mask(args.mask.as_deref()))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::geometry::Splitting;
+use crate::cli::flags::splitting::Splitting;
 use crate::cli::flags::values;
 use crate::cli::records::{Reference, Scores};
 
@@ -42,7 +42,8 @@ fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
     let reference = Reference::read(
         &args.reference,
         args.data_range,
-        (&file.shapes(), Splitting::of(&file)),
+        &file.shapes(),
+        Splitting::of(&file),
     )?;
     let picture = file.read()?;
     let pages = (0..).map_while(|index| Some(reference.score(index, &picture.image(index)?)));

@@ -2,39 +2,23 @@
 //!
 //! It is a module of the library so that the Python package can provide the command too.
 
-/// Passes each flag that is given to the builder's method of its name, or of the name after `as`.
-macro_rules! forward {
-    ($flags:ident => $builder:ident: $($flag:ident $(as $method:ident)?),* $(,)?) => {{
-        let mut builder = $builder;
-        $(if let Some(value) = $flags.$flag.clone() {
-            builder = forward!(@call builder, value, $($method)? $flag);
-        })*
-        builder
-    }};
-    (@call $builder:ident, $value:ident, $method:ident $($flag:ident)?) => {
-        $builder.$method($value)
-    };
-}
-
 mod add_noise;
+mod auxiliary;
 mod chart;
-mod companion;
 mod completions;
 mod console;
 mod deblur;
-mod denoise;
 mod exit;
 mod flags;
 mod info;
 mod inpaint;
-#[cfg(feature = "python")]
-pub(crate) mod keywords;
 mod lab;
 mod metrics;
 mod paths;
 mod records;
 mod restore;
 mod run;
+mod scale;
 mod zoom;
 
 use std::ffi::OsString;
@@ -65,7 +49,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Remove noise
-    Denoise(denoise::Args),
+    Denoise(flags::Common),
     /// Undo a known blur
     Deblur(deblur::Args),
     /// Fill missing pixels
@@ -100,7 +84,9 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
 impl Command {
     fn run(self) -> Result<Exit, Failure> {
         match self {
-            Self::Denoise(args) => denoise::run(&args),
+            Self::Denoise(args) => {
+                run::restore_all(run::Builder::new(&args, crate::Restoration::denoise()))
+            }
             Self::Deblur(args) => deblur::run(&args),
             Self::Inpaint(args) => inpaint::run(&args),
             Self::Zoom(args) => zoom::run(&args),

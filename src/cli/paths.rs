@@ -30,6 +30,10 @@ impl Claims {
         }
     }
 
+    pub fn is_input(&self, path: &Path) -> bool {
+        identity(path).is_some_and(|file| self.inputs.contains(&file))
+    }
+
     /// Refuses an output that is also another output or, without `--force`, an input.
     pub fn check(&self, output: &Path) -> Result<(), Failure> {
         let reason = match identity(output) {
@@ -43,6 +47,10 @@ impl Claims {
         };
         Err(Failure::File(format!("{}: {reason}", output.display())))
     }
+}
+
+pub fn is_same_file(path: &Path, other: Option<&Path>) -> bool {
+    identity(path).is_some_and(|file| Some(file) == other.and_then(identity))
 }
 
 /// The one spelling of a file, which need not exist yet. `None` for what a write does not replace,

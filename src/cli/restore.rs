@@ -7,7 +7,7 @@ use crate::Restoration;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::Common;
 use crate::cli::flags::values::{self, List};
-use crate::cli::run::{self, Recipe};
+use crate::cli::run::{self, Builder};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,5 +34,5 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         )));
     }
     let restoration = Restoration::restore(operator, shape);
-    run::restore_all(Recipe::new(&args.common, restoration).operand("operator", path))
+    run::restore_all(Builder::new(&args.common, restoration).operand("operator", path))
 }

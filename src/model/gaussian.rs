@@ -27,17 +27,12 @@ pub fn gaussian_kernel(standard_deviation: f64) -> Result<Array2<f64>> {
 ///
 /// If one is not above 0 and at most 500, or the kernel would have more than 2²⁶ values.
 pub fn gaussian_kernel_axes(standard_deviations: &[f64]) -> Result<ArrayD<f64>> {
-    let bells: Vec<_> = standard_deviations
-        .iter()
-        .copied()
-        .map(bell)
-        .collect::<Result<_>>()?;
-    let shape: Vec<usize> = bells.iter().map(Vec::len).collect();
-    if shape.iter().copied().fold(1, usize::saturating_mul) > MOST_TAPS {
-        return Err(Error::InvalidInput(format!(
-            "the Gaussian would have the shape {shape:?}; give smaller standard deviations"
-        )));
-    }
+    let shape = gaussian_shape(standard_deviations)?;
+    let bell = |(&width, &taps): (&f64, &usize)| {
+        let height = |at: usize| (-0.5 * ((at as f64 - (taps / 2) as f64) / width).powi(2)).exp();
+        Vec::from_iter((0..taps).map(height))
+    };
+    let bells: Vec<_> = standard_deviations.iter().zip(&shape).map(bell).collect();
     let mut kernel = ArrayD::from_shape_fn(shape, |at| {
         bells
             .iter()
@@ -49,14 +44,36 @@ pub fn gaussian_kernel_axes(standard_deviations: &[f64]) -> Result<ArrayD<f64>> 
     Ok(kernel)
 }
 
-fn bell(standard_deviation: f64) -> Result<Vec<f64>> {
-    if !(standard_deviation > 0.0 && standard_deviation <= LARGEST_GAUSSIAN) {
+/// The Gaussian for an image with these lengths. One that is too large is refused before it is built.
+#[cfg(feature = "cli")]
+pub fn gaussian_for(standard_deviations: &[f64], lengths: &[usize]) -> Result<ArrayD<f64>> {
+    let shape = gaussian_shape(standard_deviations)?;
+    if shape.len() == lengths.len() && shape.iter().zip(lengths).all(|(own, image)| own > image) {
         return Err(Error::InvalidInput(format!(
-            "the Gaussian's standard deviation is {standard_deviation:?}; it must be above 0 and at most {LARGEST_GAUSSIAN} pixels"
+            "the kernel is {}, larger than the {} image along every axis; give a smaller standard deviation",
+            super::Domain::new(&shape),
+            super::Domain::new(lengths)
         )));
     }
-    let radius = (4.0 * standard_deviation).round();
-    let height =
-        |index: usize| (-0.5 * ((index as f64 - radius) / standard_deviation).powi(2)).exp();
-    Ok((0..=2 * radius as usize).map(height).collect())
+    gaussian_kernel_axes(standard_deviations)
+}
+
+/// The shape of [`gaussian_kernel_axes`], with its errors.
+pub fn gaussian_shape(standard_deviations: &[f64]) -> Result<Vec<usize>> {
+    let taps = |&width: &f64| match width > 0.0 && width <= LARGEST_GAUSSIAN {
+        true => Ok(2 * (4.0 * width).round() as usize + 1),
+        false => Err(Error::InvalidInput(format!(
+            "the Gaussian's standard deviation is {width:?}; it must be above 0 and at most {LARGEST_GAUSSIAN} pixels"
+        ))),
+    };
+    let shape: Vec<usize> = standard_deviations
+        .iter()
+        .map(taps)
+        .collect::<Result<_>>()?;
+    if shape.iter().copied().fold(1, usize::saturating_mul) > MOST_TAPS {
+        return Err(Error::InvalidInput(format!(
+            "the Gaussian would have the shape {shape:?}; give smaller standard deviations"
+        )));
+    }
+    Ok(shape)
 }

@@ -29,6 +29,8 @@ pub use certificate::{Certifier, Line, RESIDUAL_CONSTANT, Residuals, Squares, ad
 pub use channel::Channel;
 pub use domain::Domain;
 pub use feasible::Feasible;
+#[cfg(feature = "cli")]
+pub use gaussian::{gaussian_for, gaussian_shape};
 pub use gaussian::{gaussian_kernel, gaussian_kernel_axes};
 pub use groups::{Group, Groups};
 pub use iterate::Iterate;

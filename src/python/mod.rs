@@ -1,6 +1,7 @@
 //! `tgvsolve._native`: arrays in and out. The package in `tgvsolve/` gives it Python's manners.
 
 mod callbacks;
+mod options;
 mod request;
 mod worker;
 
@@ -24,6 +25,9 @@ impl From<Error> for PyErr {
         match error {
             Error::InvalidInput(_) | Error::InvalidSetting(_) | Error::Format { .. } => {
                 PyValueError::new_err(message)
+            }
+            Error::InvalidOption { name, reason } => {
+                PyValueError::new_err(format!("{name} {reason}"))
             }
             Error::Memory { .. } => PyMemoryError::new_err(message),
             Error::Io { source, .. } => std::io::Error::new(source.kind(), message).into(),
@@ -107,7 +111,7 @@ fn record(status: Status, outcome: &Outcome) -> Value {
         "status": status,
         "noise": outcome.chosen.noise(),
         "findings": outcome.chosen.findings(),
-        "chosen": outcome.chosen.flags(),
+        "chosen": options::keywords(&outcome.chosen),
         "missing": outcome.missing,
         "disagreement": outcome.disagreement,
         "warnings": outcome.warnings,
@@ -115,21 +119,21 @@ fn record(status: Status, outcome: &Outcome) -> Value {
     })
 }
 
-/// What tiles of an image like this one need: the flags that complete their model, their overlap,
+/// What tiles of an image like this one need: the keywords that complete their model as JSON, their overlap,
 /// and the reach of the kernel along z, y and x.
 #[pyfunction]
 fn plan_tiles(
     python: Python<'_>,
     request: Request<'_>,
-) -> PyResult<(Vec<String>, Vec<usize>, [usize; 3])> {
+) -> PyResult<(String, Vec<usize>, [usize; 3])> {
     let worker = Worker::new();
     let (image, (restoration, threads)) =
         (request.image()?, request.restoration(&worker.caller())?);
     worker.run(python, threads, move || {
-        let chosen = restoration.choose(std::slice::from_ref(&image))?.remove(0);
+        let mut chosen = restoration.choose(std::slice::from_ref(&image))?.remove(0);
         let overlaps = restoration.needed_overlap(&image, &chosen)?;
-        let (flags, reach) = restoration.for_tiles(&image, chosen)?;
-        Ok((flags, overlaps, reach))
+        let reach = restoration.for_tiles(&image, &mut chosen)?;
+        Ok((options::keywords(&chosen).to_string(), overlaps, reach))
     })
 }
 
@@ -142,7 +146,7 @@ fn main(python: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
-    use super::{State, main, plan_tiles, restore};
+    use super::{State, main, options::option_table, plan_tiles, restore};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

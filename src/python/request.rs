@@ -5,16 +5,19 @@ use std::sync::Arc;
 use ndarray::ArrayD;
 use numpy::{Element, PyReadonlyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use sprs::CsMat;
 
 use super::State;
 use super::callbacks::{Function, Operator};
+use super::options;
 use super::worker::Caller;
-use crate::cli::keywords::Keywords;
-use crate::{Error, Image, Levels, Restoration, Result, gaussian_kernel_axes, memory};
+use crate::restoration::options::Spelling;
+use crate::{Error, Image, Levels, Restoration, Result, memory, model};
 
 type Floats<'py> = PyReadonlyArrayDyn<'py, f64>;
-type Marks<'py> = PyReadonlyArrayDyn<'py, bool>;
+/// NumPy's `True` may be any byte but 0, and a Rust `bool` may not.
+type Marks<'py> = PyReadonlyArrayDyn<'py, u8>;
 type Indices<'py> = PyReadonlyArray1<'py, usize>;
 
 /// Below this many bytes, asking for the free memory takes longer than a copy.
@@ -28,10 +31,7 @@ pub struct Request<'py> {
     levels: Option<(f64, f64)>,
     voids: Option<Marks<'py>>,
     degradation: (String, Bound<'py, PyAny>),
-    words: Vec<String>,
-    alpha1: Option<Floats<'py>>,
-    alpha0: Option<Floats<'py>>,
-    data_weights: Option<Floats<'py>>,
+    options: Bound<'py, PyDict>,
     linear_solver: Option<Bound<'py, PyAny>>,
     pub start: Option<Bound<'py, State>>,
     pub keeps_state: bool,
@@ -42,32 +42,28 @@ impl Request<'_> {
         let levels = (self.levels).map(|(lowest, highest)| Levels::of_integers(lowest, highest));
         let image = Image::new(owned(&self.samples)?, &self.axes)?.with_levels(levels);
         match &self.voids {
-            Some(voids) => image.with_voids(owned(voids)?),
+            Some(voids) => image.with_voids(voids.as_array().mapv(|byte| byte != 0)),
             None => Ok(image),
         }
     }
 
-    /// With the number of threads, if one is given.
+    /// With the number of threads, if one is given: the worker provides them.
     pub fn restoration(&self, caller: &Caller) -> PyResult<(Restoration, Option<usize>)> {
-        let keywords = Keywords::from_words(&self.words)?;
-        let mut restoration = keywords.apply(self.degradation(caller)?);
-        if self.axes.contains('Z') {
-            restoration = restoration.volume();
+        let mut restoration = self.degradation(caller)?;
+        for (name, value) in &self.options {
+            restoration = options::set(restoration, name.extract()?, &value)?;
         }
-        if let Some(map) = &self.alpha1 {
-            restoration = restoration.alpha1(owned(map)?);
-        }
-        if let Some(map) = &self.alpha0 {
-            restoration = restoration.alpha0(owned(map)?);
-        }
-        if let Some(weights) = &self.data_weights {
-            restoration = restoration.data_weights(owned(weights)?);
-        }
-        let mut settings = keywords.settings();
+        let (task, waiting) = (&mut restoration.task, caller.clone());
+        task.is_volume = self.axes.contains('Z');
+        task.spelling = Spelling::Keywords;
+        task.interrupt = Some(Arc::new(move || !waiting.is_waiting()));
         if let Some(solve) = &self.linear_solver {
-            settings = settings.linear_solver(Function::new(caller, solve).into_linear_solver());
+            let solver = Function::new(caller, solve).into_linear_solver();
+            task.settings = task.settings.clone().linear_solver(solver);
         }
-        Ok((restoration.settings(settings), keywords.threads()))
+        let threads = task.settings.threads.take();
+        restoration.as_given().refuse_idle_options()?;
+        Ok((restoration, threads))
     }
 
     fn degradation(&self, caller: &Caller) -> PyResult<Restoration> {
@@ -76,7 +72,8 @@ impl Request<'_> {
             "noise" => Restoration::denoise(),
             "kernel" => Restoration::deblur(owned::<f64>(&operand.extract()?)?),
             "gaussian" => {
-                Restoration::deblur(gaussian_kernel_axes(&operand.extract::<Vec<f64>>()?)?)
+                let (widths, lengths): (Vec<f64>, Vec<usize>) = operand.extract()?;
+                Restoration::deblur(model::gaussian_for(&widths, &lengths)?)
             }
             "holes" => Restoration::inpaint(),
             "mask" => {
@@ -112,7 +109,7 @@ impl Request<'_> {
 }
 
 /// Other threads may change the array once the interpreter's lock is released.
-fn owned<T: Element + Copy>(array: &PyReadonlyArrayDyn<'_, T>) -> Result<ArrayD<T>> {
+pub fn owned<T: Element + Copy>(array: &PyReadonlyArrayDyn<'_, T>) -> Result<ArrayD<T>> {
     let view = array.as_array();
     let bytes = size_of::<T>() * view.len();
     if let Some(free) = (bytes > SMALL).then(memory::available_memory).flatten() {

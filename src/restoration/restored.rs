@@ -1,6 +1,6 @@
 //! What a run returns.
 
-use super::chosen::Chosen;
+use super::choose::Chosen;
 use crate::{Image, Report, State, Status};
 
 /// The restored image, and how it came about. Check [`converged`](Self::converged): a run that stops

@@ -1,14 +1,13 @@
 //! A restoration at work on one image.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use super::builder::Restoration;
-use super::chosen::Chosen;
-use super::page::Page;
+use super::choose::{self, Chosen};
 use super::restored::{Outcome, Restored};
-use super::solves::Solves;
-use crate::{Error, Image, NewtonSystem, Progress, Result, State};
+use super::solve::{self, Control};
+use super::{finish, prepare};
+use crate::{Image, NewtonSystem, Progress, Result, State};
 
 impl Restoration {
     /// Restores each page or volume of `image`.
@@ -27,25 +26,23 @@ impl Restoration {
             restoration: self,
             image,
             chosen: None,
-            start: None,
-            keeps_state: false,
-            solves: Solves::new(),
+            control: Control::default(),
         }
     }
 
-    /// Finds the faults of `image` for which [`run`](Self::run) would refuse it.
+    /// The model for each of some [pages](Image::pages) or [volumes](Image::volumes), which
+    /// [`Run::with`] takes. Those of one shape and the same noise get the same.
     ///
     /// # Errors
     ///
-    /// The first such fault.
-    pub fn check(&self, image: &Image) -> Result<()> {
+    /// Those of [`run`](Self::run).
+    pub fn choose(&self, pages: &[Image]) -> Result<Vec<Chosen>> {
         self.validate()?;
-        let check = |page: &Image| self.check_data(&self.data(page)?);
-        self.pages(image).iter().try_for_each(check)
+        choose::for_pages(self, pages)
     }
 
-    fn pages(&self, image: &Image) -> Vec<Image> {
-        match self.is_volume {
+    pub(super) fn pages(&self, image: &Image) -> Vec<Image> {
+        match self.task.is_volume {
             true => image.volumes().collect(),
             false => image.pages().collect(),
         }
@@ -58,9 +55,7 @@ pub struct Run<'a> {
     restoration: &'a Restoration,
     image: &'a Image,
     chosen: Option<&'a Chosen>,
-    start: Option<&'a State>,
-    keeps_state: bool,
-    solves: Solves<'a>,
+    control: Control<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -72,13 +67,13 @@ impl<'a> Run<'a> {
 
     /// Starts each page from an earlier solution of its size, which may have had other weights.
     pub fn start_from(mut self, state: &'a State) -> Self {
-        self.start = Some(state);
+        self.control.start = Some(state);
         self
     }
 
     /// Returns the full solution as [`Outcome::state`]. It is eight times as large as the image.
     pub fn keep_state(mut self) -> Self {
-        self.keeps_state = true;
+        self.control.keeps_state = true;
         self
     }
 
@@ -87,7 +82,7 @@ impl<'a> Run<'a> {
         mut self,
         callback: impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a,
     ) -> Self {
-        self.solves.progress = Some(Box::new(callback));
+        self.control.progress = Some(Box::new(callback));
         self
     }
 
@@ -96,7 +91,7 @@ impl<'a> Run<'a> {
         mut self,
         callback: impl FnMut(&NewtonSystem<'_>) -> Result<()> + Send + 'a,
     ) -> Self {
-        self.solves.system = Some(Box::new(callback));
+        self.control.system = Some(Box::new(callback));
         self
     }
 
@@ -106,34 +101,39 @@ impl<'a> Run<'a> {
     ///
     /// Those of [`Restoration::run`], and those that a callback returns.
     pub fn run(mut self) -> Result<Restored> {
-        self.solves.started = Instant::now();
-        let restoration = self.restoration;
-        restoration.validate()?;
-        if restoration.tile.is_some() && (self.keeps_state || self.start.is_some()) {
-            return Err(Error::InvalidSetting(
-                "tiles have no state of the whole page; leave out --tile, or --save-state and --init"
-                    .into(),
-            ));
-        }
+        let (restoration, given) = (self.restoration, self.restoration.as_given());
+        given.validate()?;
+        given.refuse(&[(
+            given.tile.is_some() && self.control.has_state(),
+            "tiles have no state of the whole page; leave out `tile`, or `save_state` and `init`",
+        )])?;
+        self.control.deadline = given.task.settings.deadline();
         let pages = restoration.pages(self.image);
         let chosen = match self.chosen {
             Some(chosen) => vec![chosen.clone(); pages.len()],
-            None => restoration.choose(&pages)?,
+            None => choose::for_pages(restoration, &pages)?,
         };
         let mut restored = (Vec::new(), Vec::new());
-        for (image, chosen) in pages.iter().zip(chosen) {
-            let page = Page {
-                model: restoration.completed(&chosen.options),
-                solves: &mut self.solves,
-                start: self.start,
-                keeps_state: self.keeps_state,
-                outcome: Outcome::default(),
-            };
-            restored.extend([page.restore(image, chosen)?]);
+        for (page, chosen) in pages.iter().zip(chosen) {
+            restored.extend([self.restore(page, chosen)?]);
         }
         Ok(Restored {
             image: self.image.with_parts(restored.0)?,
             pages: restored.1,
         })
+    }
+
+    /// One page or volume, from what was chosen for it to its result.
+    fn restore(&mut self, page: &Image, chosen: Chosen) -> Result<(Image, Outcome)> {
+        let resolved = self.restoration.resolve(&chosen);
+        let data = prepare::data(&resolved, page)?;
+        let (result, outcome) = solve::page(&resolved, &data, &mut self.control)?;
+        finish::page(
+            &resolved,
+            page,
+            &data,
+            result,
+            Outcome { chosen, ..outcome },
+        )
     }
 }

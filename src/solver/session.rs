@@ -2,8 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use std::time::Instant;
-
 use ndarray::{ArrayView, Dimension};
 
 use super::monitor::{Hooks, Monitor, NewtonSystem, Progress};
@@ -155,10 +153,7 @@ impl<'a, D: Dimension> Session<'a, D> {
     fn solve_each(mut self) -> Result<Solution<D>> {
         let (observation, plan) = (&self.problem.observation, self.plan());
         let strategies = self.strategies(&plan)?;
-        self.hooks.deadline = self
-            .settings
-            .time_limit
-            .and_then(|limit| Instant::now().checked_add(limit));
+        self.hooks.deadline = self.settings.deadline();
 
         let (count, mut states, mut reports) = (strategies.len(), Vec::new(), Vec::new());
         for (index, strategy) in strategies.into_iter().enumerate() {

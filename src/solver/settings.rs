@@ -1,6 +1,6 @@
 //! What a user may choose about a solve.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::LinearSolver;
 
@@ -99,8 +99,15 @@ pub struct Settings {
     pub(super) max_sweeps: Option<usize>,
     pub(super) max_newton_steps: Option<usize>,
     pub(crate) time_limit: Option<Duration>,
-    pub(super) threads: Option<usize>,
-    pub(super) max_memory: Option<u64>,
+    pub(crate) threads: Option<usize>,
+    pub(crate) max_memory: Option<u64>,
+}
+
+impl Settings {
+    /// When the time limit is reached, if it starts now.
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.time_limit?)
+    }
 }
 
 macro_rules! setters {

@@ -67,7 +67,7 @@ fn a_saved_state_resumes_a_run() {
         &format!("{common} -o part.npy --save-state s.npz --max-sweeps {most}"),
     );
     folder.run(&format!(
-        "{common} -o rest.npy --init s.npz --save-state s.npz --force"
+        "{common} -o rest.npy --init s.npz --save-state s.npz"
     ));
     assert!(
         sweeps() < from_scratch,
@@ -95,9 +95,10 @@ fn a_stack_has_a_state_for_each_page() {
 
     folder.run(&format!("{common} --init s.npz --report r.json"));
     assert_eq!(folder.json("r.json")["solves"][1]["sweeps"], 0);
+    folder.run(&format!("{common} --init s.npz --save-state s.npz"));
     folder.refuses(
         1,
-        &format!("{common} --init s.npz --save-state s.npz"),
+        &format!("{common} --init s.npz --save-state in.npy"),
         &["--force"],
     );
     std::fs::remove_file(folder.path("s-0002.npz")).unwrap();
@@ -163,4 +164,42 @@ fn a_kill_leaves_the_old_output_whole() {
     folder.file("out.npy", "precious");
     assert_eq!(signalled(&folder, "in.npy -o out.npy", "KILL").0, None);
     assert_eq!(folder.bytes("out.npy"), b"precious");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_an_input_that_is_restored_in_place() {
+    let folder = Folder::default();
+    let (code, told) = signalled(&folder, "in.npy -o in.npy --force", "INT");
+    assert_eq!(code, Some(130), "{told}");
+    assert_has(&told, &["stays as it was"]);
+    assert_eq!(
+        folder.load("in.npy"),
+        noisy(&scene(128, 128), 0.1).into_dyn()
+    );
+}
+
+#[test]
+fn a_result_that_stopped_short_is_not_skipped() {
+    let folder = Folder::default();
+    folder.save("in.npy", &noisy(&scene(24, 24), 0.1));
+    let line = "denoise in.npy -o out.npy --alpha1 0.1";
+    folder.exits(3, &format!("{line} --time-limit 0"));
+    for expected in ["converged", "skipped"] {
+        assert_has(
+            &folder.run(&format!("{line} --skip-finished")).messages,
+            &[expected],
+        );
+    }
+}
+
+#[test]
+fn the_choice_of_the_model_heeds_the_time_limit() {
+    let folder = Folder::default();
+    folder.save("in.npy", &noisy(&scene(96, 96), 0.1));
+    let told = folder.exits(3, "denoise in.npy -o out.npy --time-limit 0");
+    assert_has(
+        &told.messages,
+        &["time limit", "no time for trial solves", "--alpha1"],
+    );
 }

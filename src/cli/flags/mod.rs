@@ -1,22 +1,14 @@
 //! The flags that all restoring subcommands share.
 
-pub mod blur;
-pub mod data;
 pub mod dump;
-pub mod geometry;
-pub mod holes;
+mod options;
 pub mod output_type;
-pub mod solver;
+pub mod splitting;
 pub mod values;
-pub mod variables;
-pub mod weights;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 pub use values::file_of_type;
-
-use crate::Restoration;
 
 #[derive(clap::Args)]
 pub struct Common {
@@ -44,17 +36,11 @@ pub struct Common {
     #[arg(short, long)]
     pub verbose: bool,
     #[command(flatten)]
-    pub weights: weights::Flags,
-    #[command(flatten)]
-    pub data: data::Flags,
-    #[command(flatten)]
-    pub geometry: geometry::Flags,
+    pub options: options::Given,
+    #[command(flatten, next_help_heading = "Volumes")]
+    pub splitting: splitting::Splitting,
     #[command(flatten)]
     pub records: Records,
-    #[command(flatten)]
-    pub limits: Limits,
-    #[command(flatten)]
-    pub solver: solver::Flags,
     #[command(flatten)]
     pub dump: dump::Flags,
 }
@@ -84,31 +70,4 @@ pub struct Records {
     /// Start from a saved state, to resume a run or to step through weights
     #[arg(long, value_name = "F.npz", conflicts_with = "tile")]
     pub init: Option<PathBuf>,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Limits")]
-pub struct Limits {
-    /// Write the best result so far after this long on one input
-    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
-    pub time_limit: Option<Duration>,
-    /// Threads in all [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
-    pub threads: Option<usize>,
-    /// Memory in all, such as 500M or 4G [default: what is free]
-    #[arg(long, value_name = "SIZE", value_parser = values::bytes, allow_hyphen_values = true)]
-    pub max_memory: Option<u64>,
-    /// Solve in overlapping tiles of about N pixels a side, which takes less memory
-    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
-    pub tile: Option<usize>,
-    /// The pixels by which tiles overlap [default: what the weights and the kernel need]
-    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
-    pub overlap: Option<usize>,
-}
-
-impl Limits {
-    /// Sets the tiles. The other limits are shared out among the inputs.
-    pub fn apply(&self, restoration: Restoration) -> Restoration {
-        forward!(self => restoration: tile, overlap)
-    }
 }

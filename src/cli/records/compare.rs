@@ -24,8 +24,8 @@ pub struct Comparison {
 impl Comparison {
     /// Eight bits are shown as they are. Other data may fill little of its type's range, so the
     /// result's is spread from black to white. A smaller input is enlarged by repeating pixels.
-    /// The difference is shown if the input `is_local`: it lies over the result.
-    pub fn new(input: &Image, result: &Image, is_local: bool) -> Self {
+    /// The difference is shown if the input `is_picture` of the result, and lies over it.
+    pub fn new(input: &Image, result: &Image, is_picture: bool) -> Self {
         let stretch = !input
             .levels()
             .is_some_and(|levels| levels.quantum() >= 1.0 / 255.0 && levels.range() == (0.0, 1.0));
@@ -71,7 +71,7 @@ impl Comparison {
             false => (0.0, 1.0),
         };
         let mut panels = vec![levels(before(), range), levels(after(), range)];
-        if is_local {
+        if is_picture {
             let known = removed().filter(|difference| difference.is_finite());
             let (squares, count) =
                 known.fold((0.0, 0.0), |(sum, count), d| (sum + d * d, count + 1.0));

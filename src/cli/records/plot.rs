@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::fate::FileRecord;
+use super::status::FileRecord;
 use crate::cli::chart::{self, Axis, Panel, Series};
 
 pub fn write(path: &Path, files: &[FileRecord]) -> crate::Result<()> {
     let mut series = Vec::new();
     for file in files {
-        let pages = file.fate.pages();
+        let pages = file.status.pages();
         for (page, record) in (1..).zip(pages) {
             for solve in &record.outcome.solves {
                 let mut name = file

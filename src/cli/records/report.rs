@@ -7,8 +7,8 @@ use std::path::Path;
 use crate::Report;
 use serde::Serialize;
 
-use super::fate::{self, Fate, FileRecord};
 use super::scores::Scores;
+use super::status::{FileRecord, FileStatus};
 
 const VERSION: u32 = 1;
 
@@ -51,16 +51,16 @@ struct Solve<'a> {
 pub fn write(path: &Path, files: &[FileRecord], seconds: f64) -> crate::Result<()> {
     let worked_on = files
         .iter()
-        .filter(|file| !matches!(file.fate, Fate::Skipped));
+        .filter(|file| !matches!(file.status, FileStatus::Skipped));
     let worst = worked_on
-        .map(|file| &file.fate)
-        .max_by_key(|fate| fate.exit());
+        .map(|file| &file.status)
+        .max_by_key(|status| status.exit());
     let run = Run {
         version: VERSION,
         tgvsolve: env!("CARGO_PKG_VERSION"),
         status: match worst {
-            Some(Fate::NotStarted) => crate::Status::Interrupted.to_string(),
-            worst => status(worst.unwrap_or(&Fate::Skipped)),
+            Some(FileStatus::NotStarted) => crate::Status::Interrupted.to_string(),
+            worst => word(worst.unwrap_or(&FileStatus::Skipped)),
         },
         seconds,
         files: files.iter().map(file).collect(),
@@ -72,12 +72,12 @@ pub fn write(path: &Path, files: &[FileRecord], seconds: f64) -> crate::Result<(
     })
 }
 
-fn status(fate: &Fate) -> String {
-    match fate {
-        Fate::Written { pages, .. } => fate::status(pages).to_string(),
-        Fate::Skipped => "skipped".into(),
-        Fate::NotStarted => "not_started".into(),
-        Fate::Failed(_) => "error".into(),
+fn word(status: &FileStatus) -> String {
+    match status {
+        FileStatus::Solved { pages, .. } => super::status(pages).to_string(),
+        FileStatus::Skipped => "skipped".into(),
+        FileStatus::NotStarted => "not_started".into(),
+        FileStatus::Failed(_) => "error".into(),
     }
 }
 
@@ -85,13 +85,13 @@ fn file(record: &FileRecord) -> File<'_> {
     File {
         input: record.input.to_string_lossy(),
         output: record.output.to_string_lossy(),
-        status: status(&record.fate),
-        error: match &record.fate {
-            Fate::Failed(failure) => Some(failure.to_string()),
+        status: word(&record.status),
+        error: match &record.status {
+            FileStatus::Failed(failure) => Some(failure.to_string()),
             _ => None,
         },
-        warnings: match &record.fate {
-            Fate::Written { warnings, .. } => warnings,
+        warnings: match &record.status {
+            FileStatus::Solved { warnings, .. } => warnings,
             _ => &[],
         },
     }
@@ -99,7 +99,7 @@ fn file(record: &FileRecord) -> File<'_> {
 
 fn solves(file: &FileRecord) -> impl Iterator<Item = Solve<'_>> {
     (1..)
-        .zip(file.fate.pages())
+        .zip(file.status.pages())
         .flat_map(move |(page, record)| {
             let outcome = &record.outcome;
             outcome.solves.iter().map(move |solve| Solve {

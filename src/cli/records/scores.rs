@@ -7,10 +7,10 @@ use crate::io::Picture;
 use crate::{Image, quality};
 use ndarray::Axis;
 
-use crate::cli::companion::{Shape, size};
+use crate::cli::auxiliary::{Shape, size};
 use crate::cli::console;
 use crate::cli::exit::Failure;
-use crate::cli::flags::geometry::Splitting;
+use crate::cli::flags::splitting::Splitting;
 
 /// The side of SSIM's window.
 const SSIM_SIDE: usize = 7;
@@ -34,7 +34,8 @@ impl Reference {
     pub fn read(
         path: &Path,
         data_range: Option<f64>,
-        (shapes, splitting): (&[Shape], Splitting),
+        shapes: &[Shape],
+        splitting: Splitting,
     ) -> Result<Self, Failure> {
         let refuse =
             |reason: &str| Failure::File(format!("{}: the reference {reason}", path.display()));

@@ -14,22 +14,23 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::context::{Context, Share};
 use super::jobs::Job;
 use super::{file, interrupt};
-use crate::cli::companion::is_pipe;
+use crate::cli::auxiliary::is_pipe;
 use crate::cli::console;
 use crate::cli::exit::Failure;
-use crate::cli::records::{Fate, FileRecord};
+use crate::cli::records::{FileRecord, FileStatus};
 
 /// Returns a record for each job, in their order.
 pub fn run(context: &Context<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Failure> {
-    let limits = &context.flags.limits;
+    let limits = &context.settings;
     let threads = limits
         .threads
         .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
-    let mut fates: Vec<Option<Fate>> = jobs.iter().map(|job| settled(context, job)).collect();
+    let mut statuses: Vec<Option<FileStatus>> =
+        jobs.iter().map(|job| settled(context, job)).collect();
     let mut workers = threads;
     loop {
         let waiting: Vec<usize> = (0..jobs.len())
-            .filter(|&index| fates[index].is_none())
+            .filter(|&index| statuses[index].is_none())
             .collect();
         if waiting.is_empty() {
             break;
@@ -47,43 +48,43 @@ pub fn run(context: &Context<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Fai
             memory: memory / workers as u64,
             alone: workers == 1,
         };
-        let (next, results) = (AtomicUsize::new(0), Mutex::new(&mut fates));
+        let (next, results) = (AtomicUsize::new(0), Mutex::new(&mut statuses));
         on_each(&pools, &|| {
             while let Some(&index) = waiting.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let fate = attempt(context, &jobs[index], share);
+                let status = attempt(context, &jobs[index], share);
                 if let Ok(mut results) = results.lock() {
-                    results[index] = fate;
+                    results[index] = status;
                 }
             }
         });
         workers /= 2;
     }
-    let records = jobs.into_iter().zip(fates.into_iter().flatten());
+    let records = jobs.into_iter().zip(statuses.into_iter().flatten());
     Ok(records
-        .map(|(job, fate)| FileRecord {
+        .map(|(job, status)| FileRecord {
             input: job.input,
             output: job.output,
-            fate,
+            status,
         })
         .collect())
 }
 
-/// The fate of a job that needs no work.
-fn settled(context: &Context<'_>, job: &Job) -> Option<Fate> {
+/// The status of a job that needs no work.
+fn settled(context: &Context<'_>, job: &Job) -> Option<FileStatus> {
     match context.claims.check(&job.output) {
         Err(failure) if context.flags.inputs.len() > 1 => Some(failed(Failure::File(format!(
             "{} -> {failure}",
             job.input.display()
         )))),
         Err(failure) => Some(failed(failure)),
-        Ok(()) => (context.flags.skip_finished && job.is_finished()).then_some(Fate::Skipped),
+        Ok(()) => (context.flags.skip_finished && job.is_finished()).then_some(FileStatus::Skipped),
     }
 }
 
 /// `None` if the job must wait for a larger share.
-fn attempt(context: &Context<'_>, job: &Job, share: Share) -> Option<Fate> {
+fn attempt(context: &Context<'_>, job: &Job, share: Share) -> Option<FileStatus> {
     if interrupt::requested() && context.flags.inputs.len() > 1 {
-        return Some(Fate::NotStarted);
+        return Some(FileStatus::NotStarted);
     }
     // A pipe cannot be read a second time, so it gets the largest share at its one attempt.
     // Nor can systems be dumped a second time.
@@ -91,15 +92,15 @@ fn attempt(context: &Context<'_>, job: &Job, share: Share) -> Option<Fate> {
         return None;
     }
     match file::restore(context, job, share) {
-        Ok(fate) => Some(fate),
+        Ok(status) => Some(status),
         Err(Failure::Memory { .. }) if !share.alone => None,
         Err(failure) => Some(failed(failure.about(job.input.display()))),
     }
 }
 
-fn failed(failure: Failure) -> Fate {
+fn failed(failure: Failure) -> FileStatus {
     console::announce(&failure);
-    Fate::Failed(failure)
+    FileStatus::Failed(failure)
 }
 
 fn pool(threads: usize) -> Result<ThreadPool, Failure> {

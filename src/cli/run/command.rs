@@ -4,20 +4,17 @@ use std::time::Instant;
 
 use crate::io::check_writable;
 
+use super::builder::Builder;
 use super::context::Context;
-use super::recipe::Recipe;
 use super::{batch, interrupt, jobs, summary};
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::paths::Claims;
+use crate::cli::paths::{Claims, is_same_file};
 use crate::cli::records::{plot, report};
 
 /// Restores every input.
-pub fn restore_all(recipe: Recipe<'_>) -> Result<Exit, Failure> {
-    let (started, flags) = (Instant::now(), recipe.flags);
-    let settings = flags.solver.settings();
-    let threads = flags.limits.threads.unwrap_or(1);
-    settings.clone().threads(threads).validate()?;
-    recipe.validate()?;
+pub fn restore_all(builder: Builder<'_>) -> Result<Exit, Failure> {
+    let (started, flags) = (Instant::now(), builder.flags);
+    let settings = builder.settings()?;
     let jobs = jobs::plan(flags)?;
 
     let records = &flags.records;
@@ -34,28 +31,33 @@ pub fn restore_all(recipe: Recipe<'_>) -> Result<Exit, Failure> {
         .chain(&records.reference)
         .chain(&records.init);
     let claims = Claims::new(
-        inputs.map(AsRef::as_ref).chain(recipe.files()),
+        inputs.map(AsRef::as_ref).chain(builder.files()),
         jobs.iter()
             .map(|job| job.output.as_path())
             .chain(side_outputs.clone()),
         flags.force,
     );
     for path in side_outputs {
-        claims.check(path)?;
+        // A run may go on from a state, and save the new one in its place.
+        if Some(path) != records.save_state.as_deref()
+            || !is_same_file(path, records.init.as_deref())
+        {
+            claims.check(path)?;
+        }
         check_writable(path)?;
     }
 
     interrupt::listen()?;
     let context = Context {
         flags,
-        recipe,
+        builder,
         settings,
         claims,
     };
     let files = batch::run(&context, jobs)?;
     summary::batch(flags, &files, started.elapsed());
     // A run that solved nothing leaves the records of an earlier one alone.
-    if files.iter().any(|file| !file.fate.pages().is_empty()) {
+    if files.iter().any(|file| !file.status.pages().is_empty()) {
         if let Some(path) = &records.report {
             report::write(path, &files, started.elapsed().as_secs_f64())?;
         }
@@ -65,6 +67,6 @@ pub fn restore_all(recipe: Recipe<'_>) -> Result<Exit, Failure> {
     }
     Ok(files
         .iter()
-        .map(|file| file.fate.exit())
+        .map(|file| file.status.exit())
         .fold(Exit::Success, Exit::max))
 }

@@ -2,14 +2,15 @@
 
 use crate::Settings;
 
-use super::recipe::Recipe;
+use super::builder::Builder;
 use crate::cli::flags::Common;
 use crate::cli::paths::Claims;
 
 /// The flags, resolved once for all inputs.
 pub struct Context<'a> {
     pub flags: &'a Common,
-    pub recipe: Recipe<'a>,
+    pub builder: Builder<'a>,
+    /// Its limits are for all inputs together.
     pub settings: Settings,
     pub claims: Claims,
 }

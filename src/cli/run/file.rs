@@ -9,12 +9,13 @@ use super::jobs::Job;
 use super::page::Pages;
 use super::preflight::{self, Loaded};
 use super::summary;
-use crate::cli::console;
 use crate::cli::exit::Failure;
 use crate::cli::records::compare::Comparison;
-use crate::cli::records::{self, Fate, PageRecord};
+use crate::cli::records::{self, FileStatus, PageRecord};
+use crate::cli::{console, scale};
+use crate::restoration::options::Placement;
 
-pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, Failure> {
+pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileStatus, Failure> {
     let (started, flags) = (Instant::now(), context.flags);
     let Loaded {
         mut picture,
@@ -23,10 +24,11 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, F
         memory,
     } = preflight::load(context, job, share.memory)?;
     let mut warnings = picture.warnings().to_vec();
-    warnings.extend(flags.weights.doubt(&picture));
+    warnings.extend(scale::warning(restoration.options.noise, &picture));
     console::warn_all(job.input.display(), &warnings);
 
     let count = picture.image_count();
+    let is_picture = restoration.as_given().placement != Placement::Unrelated;
     let solver = Pages {
         context,
         job,
@@ -49,12 +51,7 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, F
             scores: scores.transpose()?,
         };
         if let (0, Some(path)) = (index, &flags.records.compare) {
-            // The data of a general operator need not lie over the result.
-            let ([.., rows, columns, _], [.., height, width, _]) =
-                (input.lengths(), result.lengths());
-            let is_enlarged = height % rows == 0 && columns * (height / rows) == width;
-            let is_local = is_enlarged || !context.recipe.has_operand("operator");
-            comparison = Some((path, Comparison::new(&input, &result, is_local)));
+            comparison = Some((path, Comparison::new(&input, &result, is_picture)));
         }
         if count > 1 {
             summary::page(flags, &name, &record);
@@ -62,11 +59,18 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, F
         picture.replace_image(index, result)?;
         pages.push(record);
     }
-    let doubts = summary::warnings(&pages);
-    console::warn_all(job.input.display(), &doubts);
-    warnings.extend(doubts);
+    let of_pages = summary::warnings(&pages);
+    console::warn_all(job.input.display(), &of_pages);
+    warnings.extend(of_pages);
 
-    let converged = records::status(&pages) == Status::Converged;
+    let status = records::status(&pages);
+    if status == Status::Interrupted && context.claims.is_input(&job.output) {
+        let warning = "interrupted; this file is also an input, so it stays as it was";
+        console::warn(job.output.display(), warning);
+        warnings.push(warning.into());
+        return Ok(FileStatus::Solved { pages, warnings });
+    }
+    let converged = status == Status::Converged;
     if !converged {
         job.mark_unfinished()?;
     }
@@ -80,5 +84,5 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<Fate, F
         comparison.write(path)?;
     }
     summary::file(flags, job, &pages, started.elapsed());
-    Ok(Fate::Written { pages, warnings })
+    Ok(FileStatus::Solved { pages, warnings })
 }

@@ -15,8 +15,6 @@ const LONGEST_NAME: usize = 255;
 pub struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
-    /// Whether a later `--skip-finished` is to be expected.
-    resumable: bool,
 }
 
 pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
@@ -25,7 +23,6 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
     let job = |input: &PathBuf, output| Job {
         input: input.clone(),
         output,
-        resumable: into_folder || flags.skip_finished,
     };
     match &flags.inputs[..] {
         [input] if !into_folder && flags.format.is_none() => {
@@ -129,7 +126,8 @@ impl Job {
 
     /// Keeps a later `--skip-finished` from taking a result that stopped short for a finished one.
     pub fn mark_unfinished(&self) -> Result<(), Failure> {
-        if self.resumable {
+        // A pipe or a device keeps no result to be skipped.
+        if self.output.is_file() || !self.output.exists() {
             write_atomically(self.marker(), |_| Ok(()))?;
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! What the restoring subcommands share: from flags to written results.
 
 mod batch;
+mod builder;
 mod command;
 mod context;
 mod dump;
@@ -10,9 +11,8 @@ mod jobs;
 mod page;
 mod preflight;
 mod progress;
-mod recipe;
 mod summary;
 mod table;
 
+pub use builder::Builder;
 pub use command::restore_all;
-pub use recipe::Recipe;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use crate::restoration::{Chosen, Outcome};
-use crate::{Image, Restoration, State};
+use crate::{Error, Image, Restoration, State};
 
 use super::context::Context;
 use super::dump::Recorder;
@@ -31,7 +31,14 @@ pub struct Pages<'a> {
 impl Pages<'_> {
     pub fn choose(&self, pages: &[Image]) -> Result<Vec<Chosen>, Failure> {
         let chosen = self.within_limits().choose(pages);
-        chosen.map_err(|error| self.context.recipe.explain(error))
+        chosen.map_err(|error| self.explain(error, &pages[0]))
+    }
+
+    fn explain(&self, error: Error, page: &Image) -> Failure {
+        let [_, shape @ ..] = page.lengths();
+        self.context
+            .builder
+            .explain(error, &self.restoration, shape)
     }
 
     pub fn restore(
@@ -40,7 +47,7 @@ impl Pages<'_> {
         page: &Image,
         chosen: &Chosen,
     ) -> Result<(Image, Outcome), Failure> {
-        let Context { flags, recipe, .. } = self.context;
+        let flags = self.context.flags;
         let name = self.job.page_name(index, self.count);
         let [start, saved] = [&flags.records.init, &flags.records.save_state]
             .map(|path| Some(paths::for_page(path.as_ref()?, index, self.count)));
@@ -68,7 +75,7 @@ impl Pages<'_> {
         if let Some(recorder) = &mut recorder {
             run = run.on_system(|system| recorder.record(system));
         }
-        let mut restored = run.run().map_err(|error| recipe.explain(error))?;
+        let mut restored = run.run().map_err(|error| self.explain(error, page))?;
         let mut outcome = restored.pages.pop().unwrap_or_default();
 
         if let Some(table) = table {
@@ -86,7 +93,9 @@ impl Pages<'_> {
     /// The restoration, with what is left of the file's memory and time.
     fn within_limits(&self) -> Restoration {
         let mut settings = self.context.settings.clone().max_memory(self.memory);
-        if let Some(limit) = self.context.flags.limits.time_limit {
+        // The file runs in a pool with its share of the threads.
+        settings.threads = None;
+        if let Some(limit) = settings.time_limit {
             settings = settings.time_limit(limit.saturating_sub(self.started.elapsed()));
         }
         self.restoration.clone().settings(settings)

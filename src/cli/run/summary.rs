@@ -9,7 +9,7 @@ use super::jobs::Job;
 use crate::cli::console;
 use crate::cli::exit::Exit;
 use crate::cli::flags::Common;
-use crate::cli::records::{self, Fate, FileRecord, PageRecord};
+use crate::cli::records::{self, FileRecord, FileStatus, PageRecord};
 
 /// A page of a stack has a line if it has weights or scores of its own.
 pub fn page(flags: &Common, name: &str, page: &PageRecord) {
@@ -51,14 +51,14 @@ pub fn file(flags: &Common, job: &Job, pages: &[PageRecord], time: Duration) {
     console::say([vec![ending], details].concat().join("; "));
 }
 
-/// Counts the fates, unless the one file's line has said it all.
+/// Counts the statuses, unless the one file's line has said it all.
 pub fn batch(flags: &Common, files: &[FileRecord], time: Duration) {
     match files {
         _ if flags.quiet => {}
         [
             FileRecord {
                 output,
-                fate: Fate::Skipped,
+                status: FileStatus::Skipped,
                 ..
             },
         ] => {
@@ -69,10 +69,10 @@ pub fn batch(flags: &Common, files: &[FileRecord], time: Duration) {
         }
         [_] => {}
         _ => {
-            let word = |file: &FileRecord| match &file.fate {
-                Fate::Skipped => "skipped",
-                Fate::NotStarted => "not started",
-                Fate::Failed(_) => "failed",
+            let word = |file: &FileRecord| match &file.status {
+                FileStatus::Skipped => "skipped",
+                FileStatus::NotStarted => "not started",
+                FileStatus::Failed(_) => "failed",
                 written if written.exit() == Exit::Success => "converged",
                 _ => "stopped short",
             };

@@ -27,7 +27,7 @@ def blur(kernel: ArrayLike | str, layout: Layout) -> Degradation:
         widths = [float(width) for width in reversed(kernel.removeprefix("gaussian:").split(","))]
         widths = widths * axes if len(widths) == 1 else widths
         # A Gaussian this narrow has one tap, as the kernel of a line has across it.
-        return "gaussian", [0.1] * (axes == 1) + widths
+        return "gaussian", ([0.1] * (axes == 1) + widths, [1] * (axes == 1) + list(layout.pixels))
     taps = real(kernel, "the kernel")
     if not min(axes, 2) <= taps.ndim <= axes:
         raise ValueError(f"the kernel has {taps.ndim} axes, but the image has {axes}")

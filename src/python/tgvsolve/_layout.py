@@ -62,8 +62,8 @@ class Layout:
         samples = real(array, "the image")
         if self.levels:
             if array.itemsize == 8 and np.abs(samples).max() < 2.0**32:
-                doubt = "64-bit integers are divided by their type's maximum, which leaves "
-                warn(ResultWarning(doubt + "these almost 0; convert them to floats"))
+                cause = "64-bit integers are divided by their type's maximum, which leaves "
+                warn(ResultWarning(cause + "these almost 0; convert them to floats"))
             samples /= self.levels[1]
         return samples
 

@@ -1,9 +1,8 @@
-"""Keywords, and the flags that they stand for."""
+"""The keywords of a restoration."""
 
-import math
 import numbers
-import re
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, TypedDict
 
@@ -78,8 +77,6 @@ class Options(TypedDict, total=False):
 
 
 MAPS = ("alpha1", "alpha0", "data_weights")
-_SWITCHES = ("plain", "invert_mask", "keep_known")
-_LISTS = ("channel_weights", "spacing", "stabilise")
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,62 +86,21 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def to_words(options: Mapping[str, Any]) -> list[str]:
-    """The flags that say the same."""
-    words = []
-    for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
-        if name in _SWITCHES:
-            if not isinstance(value, bool | np.bool_):
-                raise TypeError(f"{name} is {value!r}; give True or False")
-            words += [flag] if value else []
-        elif name in _LISTS and np.ndim(value) == 1:
-            items = reversed(value) if name == "spacing" else value
-            words.append(flag + "=" + ",".join(_word(name, item) for item in items))
-        else:
-            words.append(f"{flag}={_word(name, value)}")
-    return words
-
-
-def _word(name: str, value: object) -> str:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, numbers.Integral):
-        return str(int(value))
-    if isinstance(value, numbers.Real):
-        is_off = value == (-math.inf if name == "min" else math.inf)
-        return "off" if is_off else repr(float(value))
-    # A weight that is no number would be the name of a file.
-    if isinstance(value, str) and name not in MAPS:
+def plain(name: str, value: Any) -> Any:
+    """A value as the extension module takes it: a bool, a string, a float, or a list of these."""
+    if isinstance(value, np.ndarray | np.bool_):
+        value = value.tolist()
+    if isinstance(value, bool | str):
         return value
+    if isinstance(value, numbers.Integral):
+        return float(max(-sys.float_info.max, min(int(value), sys.float_info.max)))
+    if isinstance(value, numbers.Real):
+        return float(value)
+    if not isinstance(value, bytes) and np.ndim(value) == 1:
+        return [plain(name, item) for item in value]
     raise TypeError(f"{name} cannot be a {type(value).__name__}; see tgvsolve.Options")
 
 
-def from_words(words: Sequence[str]) -> dict[str, Any]:
-    """The keywords for flags that each have a value."""
-    options = {}
-    for flag, word in zip(words[::2], words[1::2], strict=True):
-        name = flag[2:].replace("-", "_")
-        items = tuple(_value(item) for item in word.split(","))
-        options[name] = items[::-1] if name == "spacing" else items if name in _LISTS else items[0]
-    return options
-
-
-def _value(word: str) -> bool | float | str:
-    try:
-        return float(word)
-    except ValueError:
-        return {"yes": True, "no": False}.get(word, word)
-
-
-def in_keywords(message: str) -> str:
-    """A message of the library, with keywords in place of its flags."""
-
-    def keyword(match: re.Match[str]) -> str:
-        value = {"yes": "True", "free": '"free"', "poisson": '"poisson"'}.get(match[2], match[2])
-        return match[1].replace("-", "_") + (f"={value}" if value else "")
-
-    flag = r"--([a-z][a-z0-9-]*)(?: <[^>]*>| (\d+|yes|free|poisson)\b)?"
-    return re.sub(flag, keyword, message)
+def keywords(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The chosen options, from the extension module's pairs of a name and a value."""
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in pairs}

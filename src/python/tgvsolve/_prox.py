@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _degradations, _native
 from ._layout import real
 from ._options import Options, given
-from ._report import Report, doubts, warn
+from ._report import Report, warn, warnings_of
 from ._request import Request
 
 if TYPE_CHECKING:
@@ -80,8 +80,8 @@ class Prox:
             objective = sum(solve["objective"] for solve in self.report.solves)
             misfit = float(np.square(samples - request.samples).sum())
             self.value = max(objective - 0.5 * misfit, 0.0) / tau
-        for doubt in doubts(self.report):
-            warn(doubt)
+        for warning in warnings_of(self.report):
+            warn(warning)
         return request.layout.result(samples)
 
     def reset(self) -> None:

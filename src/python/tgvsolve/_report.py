@@ -6,7 +6,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from ._options import from_words, in_keywords
+from ._options import keywords
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -57,14 +57,13 @@ class Report:
 def parse(record: str) -> Report:
     """From the JSON of the extension module."""
     fields = json.loads(record)
-    fields["chosen"] = from_words(fields["chosen"])
-    fields["warnings"] = [in_keywords(doubt) for doubt in fields["warnings"]]
+    fields["chosen"] = keywords(fields["chosen"])
     return Report(**fields)
 
 
-def doubts(report: Report) -> list[Warning]:
+def warnings_of(report: Report) -> list[Warning]:
     """What the user must hear of."""
-    found: list[Warning] = [ResultWarning(doubt) for doubt in report.warnings]
+    found: list[Warning] = [ResultWarning(text) for text in report.warnings]
     if not report.converged:
         ending = f"{report.status} at residual {report.residual:.1e}"
         found.append(ConvergenceWarning(f"stopped short of the tolerance: {ending}"))

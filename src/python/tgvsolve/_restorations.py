@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _degradations
 from ._layout import axis_index
 from ._options import Options
-from ._report import Report, doubts, warn
+from ._report import Report, warn, warnings_of
 from ._request import Request
 
 if TYPE_CHECKING:
@@ -259,6 +259,6 @@ def _run(request: Request, full_output: bool) -> Image | tuple[Image, Report]:
 
 def _outcome(request: Request) -> tuple[Image, Report]:
     image, report = request.run()
-    for doubt in doubts(report):
-        warn(doubt)
+    for warning in warnings_of(report):
+        warn(warning)
     return image, report

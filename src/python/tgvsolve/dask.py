@@ -27,7 +27,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _degradations
 from ._layout import Layout, axis_index, result_type
 from ._options import MAPS, Options, given
-from ._report import doubts, warn
+from ._report import warn, warnings_of
 from ._request import Degradation, Request
 
 if TYPE_CHECKING:
@@ -159,11 +159,11 @@ def _restore_chunk(
             for axis, (count, r) in enumerate(zip(counts, reach, strict=True))
         ]
         seen[tuple(inner)] = 1
-        weights = 1 if request.data_weights is None else request.data_weights
-        request.data_weights = request.layout.of_samples(seen) * weights
+        weights = request.options.get("data_weights", 1)
+        request.options["data_weights"] = request.layout.of_samples(seen) * weights
     image, report = request.run()
-    for doubt in doubts(report):
-        _warn_client(type(doubt)(f"chunk {block_id[:-1]}: {doubt}"))
+    for warning in warnings_of(report):
+        _warn_client(type(warning)(f"chunk {block_id[:-1]}: {warning}"))
     return image
 
 

@@ -113,7 +113,7 @@ impl AutoWeights {
         let observation = &problem.observation;
         settings.install(|| {
             let samples = Samples::of(observation, self.range);
-            self.choose_for(&samples, observation, base, settings)
+            self.choose_for(&samples, observation, base, settings, &|| false)
         })
     }
 
@@ -124,9 +124,11 @@ impl AutoWeights {
         observation: &Observation,
         base: &Weights,
         settings: &Settings,
+        must_stop: &(dyn Fn() -> bool + Sync),
     ) -> Result<Choice> {
         base.with_alphas(1.0, 1.0).models(observation)?;
-        let (noise, alpha1) = self.noise_and_weight(samples, observation, base, settings)?;
+        let (noise, alpha1) =
+            self.noise_and_weight(samples, observation, base, settings, must_stop)?;
         let alpha1 = rounded(self.strength.unwrap_or(1.0) * alpha1);
         Ok(Choice {
             noise,
@@ -158,6 +160,7 @@ impl AutoWeights {
         observation: &Observation,
         base: &Weights,
         settings: &Settings,
+        must_stop: &(dyn Fn() -> bool + Sync),
     ) -> Result<(f64, f64)> {
         // What K blurs would pass for correlated noise.
         let is_denoising = observation.task == Task::Denoise;
@@ -167,6 +170,7 @@ impl AutoWeights {
             spacing: Some(observation.operator.domain.spacing()),
             least_smooth_gain: None,
             memory_limit: settings.memory_limit(),
+            must_stop,
         };
         let by_rule = |noise: f64| match is_denoising {
             true => rule::for_denoising(samples, noise, base.channels),

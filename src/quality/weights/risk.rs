@@ -3,6 +3,8 @@
 //! For noise of covariance Σ, E‖u − clean‖² = E‖u − f‖² + 2 tr(Σ ∂u/∂f) − tr Σ. The trace comes
 //! from a second solve: it is about ⟨b, u(f + εb) − u(f)⟩ / ε for a random b of covariance Σ.
 
+use std::ops::ControlFlow;
+
 use ndarray::{Array4, Axis, Ix3, IxDyn, Zip};
 
 use super::patches::{PATCH, PatchSample};
@@ -27,12 +29,13 @@ const LEAST_GAIN: f64 = 1e-3;
 const NEARLY_AFFINE: f64 = 0.02;
 const MOST_AFFINE_STEPS: i32 = 7;
 
-pub struct Risk {
+pub struct Risk<'a> {
     sample: PatchSample,
     probe: Array4<f64>,
     /// Denoising f, and f + εb.
     problems: [Problem<IxDyn>; 2],
     settings: Settings,
+    must_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 pub struct Minimum {
@@ -49,12 +52,13 @@ struct Trial {
     solutions: [Solution<IxDyn>; 2],
 }
 
-impl Risk {
+impl<'a> Risk<'a> {
     pub fn new(
         sample: PatchSample,
         spectrum: &Spectrum,
         spacing: Option<&[f64]>,
         memory_limit: u64,
+        must_stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Result<Self> {
         let (depth, height, width, channels) = sample.image.dim();
         let field = spectrum.field::<PATCH>(Ix3(depth * height, width, channels));
@@ -89,6 +93,7 @@ impl Risk {
             probe,
             problems,
             settings,
+            must_stop,
         })
     }
 
@@ -152,6 +157,10 @@ impl Risk {
         });
         let solve = |index: usize| {
             let session = Session::new(&self.problems[index], weights, &settings);
+            let session = session.on_progress(|_| match (self.must_stop)() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            });
             match start {
                 Some(trial) => session.start_from(trial.solutions[index].state()).solve(),
                 None => session.solve(),

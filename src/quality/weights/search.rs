@@ -23,6 +23,8 @@ pub struct Search<'a> {
     /// The share of the squared error that [`Shape::SMOOTH`] must gain; `None` if it is not tried.
     pub least_smooth_gain: Option<f64>,
     pub memory_limit: u64,
+    /// Once this is true, the trial solves end and the formula's weight is taken.
+    pub must_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +39,8 @@ impl Search<'_> {
         let (level, extent) = (noise.level, samples.extent());
         let by_rule = |noise| rule::for_denoising(samples, noise, self.base.channels);
         let is_volume = self.spacing.as_ref().is_some_and(|axes| axes.len() == 3);
-        let is_searchable = samples.pixels() >= FEWEST_PIXELS_FOR_RISK
+        let is_searchable = !(self.must_stop)()
+            && samples.pixels() >= FEWEST_PIXELS_FOR_RISK
             && SEARCHABLE_NOISE.contains(&(level / extent));
         let sample = is_searchable.then(|| PatchSample::new(samples, level, is_volume));
         let Some(sample) = sample.flatten() else {
@@ -55,6 +58,7 @@ impl Search<'_> {
             &noise.spectrum,
             spacing.as_deref(),
             self.memory_limit,
+            self.must_stop,
         )?;
 
         let guess = by_rule(level * noise.spectrum.coarse_gain());
@@ -77,6 +81,9 @@ impl Search<'_> {
                     is_smooth: true,
                 };
             }
+        }
+        if (self.must_stop)() {
+            (fit.alpha1, fit.is_smooth) = (guess, false);
         }
         Ok(fit)
     }

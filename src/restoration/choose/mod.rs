@@ -1,0 +1,15 @@
+//! From the data to one explicit model. `docs/weights.md` describes each finding.
+
+mod blur;
+mod channels;
+mod chosen;
+mod diagnosis;
+mod likely;
+mod noise;
+mod stack;
+mod steps;
+mod weights;
+
+pub use chosen::Chosen;
+pub use likely::likely;
+pub use stack::for_pages;

@@ -1,0 +1,88 @@
+//! The order of the findings. Each sees the data as the earlier ones leave it.
+
+use super::chosen::Chosen;
+use super::diagnosis::Diagnosis;
+use super::likely::likely;
+use crate::Result;
+use crate::quality::{Noise, rounded, slice_distance};
+use crate::restoration::options::{Degradation, Placement, Spacing};
+use crate::restoration::{prepare, split};
+
+impl Diagnosis<'_> {
+    pub fn run(mut self) -> Result<Chosen> {
+        if self.resolved.plain {
+            self.check()?;
+        } else {
+            self.kernel();
+            self.marks();
+            self.check()?;
+            match self.resolved.task.degradation {
+                Degradation::Noise => self.noise()?,
+                Degradation::Blur(_) => self.blurred_scene()?,
+                _ => {}
+            }
+            self.spacing()?;
+        }
+        self.weights()?;
+        if self.must_stop() {
+            self.chosen.findings.push("no time for trial solves");
+        }
+        Ok(self.chosen)
+    }
+
+    /// The estimates need finite samples, and a solve that cannot fit in memory should not wait.
+    fn check(&self) -> Result<()> {
+        let data = prepare::data(&self.resolved, self.pages[0])?;
+        if split::hole_windows(&self.resolved, &data).is_some() {
+            return Ok(());
+        }
+        let shape = data.page_shape;
+        split::check_memory(&likely(self.resolved.clone(), shape), shape, None)?;
+        split::check_data(&self.resolved, &data)
+    }
+
+    /// What a mask and alpha mean.
+    fn marks(&mut self) {
+        let mask = self.resolved.task.mask.as_ref();
+        if let Some(threshold) = mask.and_then(|mask| prepare::mask_threshold(mask.view())) {
+            self.find(
+                "impure black in the mask",
+                |o| &mut o.mask_threshold,
+                rounded(threshold),
+            );
+        }
+        // These two spread the colour that lies under transparent pixels, which is often black.
+        let spreads = matches!(
+            self.resolved.task.degradation,
+            Degradation::Blur(_) | Degradation::Averaging(_)
+        );
+        let page = self.pages[0];
+        let is_cut_out = page.alpha().is_some_and(|alpha| {
+            alpha.iter().any(|&opacity| opacity == 0.0)
+                && alpha.iter().any(|&opacity| opacity > 0.0)
+        });
+        if spreads && is_cut_out && !page.is_premultiplied() {
+            self.find("transparent pixels", |o| &mut o.ignore_transparent, true);
+        }
+    }
+
+    /// For a volume whose file does not tell how far apart its slices are.
+    fn spacing(&mut self) -> Result<()> {
+        let (resolved, page) = (&self.resolved, self.pages[0]);
+        let is_picture = resolved.placement != Placement::Unrelated;
+        if !resolved.task.is_volume || !is_picture || page.spacing().is_some() {
+            return Ok(());
+        }
+        let data = prepare::data(resolved, page)?;
+        let samples = data.for_estimates();
+        let distance = slice_distance(&samples, Noise::measure(&samples, false).level);
+        if distance != 1.0 {
+            self.find(
+                "slices unlike rows",
+                |o| &mut o.spacing,
+                Spacing(vec![distance, 1.0, 1.0]),
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,147 @@
+//! The solves of one page or volume: one for each group of channels, whole or in each window.
+
+use ndarray::Array4;
+
+use super::control::Control;
+use crate::restoration::options::Resolved;
+use crate::restoration::prepare::{self, CHANNEL, Data, Transform, all_axes, states};
+use crate::restoration::restored::{Outcome, Solve};
+use crate::restoration::split::{self, Group};
+use crate::{Error, Result, Session, State, Weights};
+
+/// Chroma is so flat that this multiple of the default tolerance leaves no larger an error in it than
+/// the default does in the luma: about 0.005 of an 8-bit level.
+const CHROMA_TOLERANCE: f64 = 10.0;
+
+/// The minimiser in the units of the samples, and the record of its solves.
+pub fn page(
+    resolved: &Resolved,
+    data: &Data<'_>,
+    control: &mut Control<'_>,
+) -> Result<(Array4<f64>, Outcome)> {
+    let transform = Transform::new(resolved, data.channels())?;
+    let groups = split::groups(resolved, data.channels())?;
+    if resolved.tile.is_some() {
+        split::check_data(resolved, data)?;
+    }
+    let windows = split::windows(resolved, data)?.filter(|_| !control.has_state());
+    let mut solver = PageSolver {
+        resolved,
+        transform,
+        control,
+        solves: groups.len(),
+        outcome: Outcome::default(),
+    };
+    let result = match windows {
+        Some(windows) => solver.in_windows(data, groups, windows)?,
+        None => {
+            split::check_memory(resolved, data.page_shape, None)?;
+            solver.whole(data, groups, None)?
+        }
+    };
+    Ok((result, solver.outcome))
+}
+
+pub struct PageSolver<'r, 'a> {
+    pub resolved: &'r Resolved,
+    transform: Option<Transform>,
+    control: &'r mut Control<'a>,
+    /// How many the page has in all.
+    pub solves: usize,
+    pub outcome: Outcome,
+}
+
+impl PageSolver<'_, '_> {
+    /// Solves all of `data`, which is the page or the `window` of this name.
+    pub fn whole(
+        &mut self,
+        data: &Data<'_>,
+        groups: Vec<Group>,
+        window: Option<&str>,
+    ) -> Result<Array4<f64>> {
+        let (resolved, transform) = (self.resolved, self.transform.as_ref());
+        if transform.is_some() || groups.len() > 1 {
+            // A fault is told of the samples as they came, and before any solve.
+            prepare::problem(resolved, data)?;
+        }
+        let start = (self.control.start).map(|own| states::fitted(own, resolved, data, transform));
+        let start = start.transpose()?;
+        let channels = groups.iter().map(|group| group.channels.clone());
+        let parts: Vec<Data<'_>> = match transform.map(|own| own.of_data(data.view())) {
+            None => channels.map(|own| data.of_channels(own)).collect(),
+            Some(all) if groups.len() == 1 => vec![all],
+            // Copies, so that each is freed in its turn.
+            Some(all) => (channels.map(|own| all.of_channels(own).into_owned())).collect(),
+        };
+        let luma_alpha1 = groups[0].alphas.alpha1();
+        let mut results: Vec<Array4<f64>> = Vec::new();
+        for (mut group, part) in groups.into_iter().zip(parts) {
+            if group.is_guided {
+                let luma = results[0].index_axis(CHANNEL, 0);
+                group.alphas = (group.alphas).guided(luma, luma_alpha1, resolved.task.is_volume);
+            }
+            let names = window.map(str::to_owned).into_iter().chain(group.name);
+            group.name = names.reduce(|window, group| format!("{window}, {group}"));
+            results.push(self.group(group, part, start.as_ref())?);
+        }
+        let result = joined(results)?;
+        Ok(match &self.transform {
+            Some(transform) => transform.backward(result),
+            None => result,
+        })
+    }
+
+    fn group(
+        &mut self,
+        group: Group,
+        part: Data<'_>,
+        start: Option<&State>,
+    ) -> Result<Array4<f64>> {
+        let problem = prepare::problem(self.resolved, &part)?;
+        let weights = prepare::weights(self.resolved, &group.alphas.0)?;
+        let weights = group.nu.into_iter().fold(weights, Weights::nu);
+        // The problem and the weights have their own copies.
+        drop((part, group.alphas));
+        let mut settings = self.control.in_time(self.resolved.task.settings.clone());
+        if group.is_chroma && settings.tolerance.is_none() {
+            let observation = &problem.observation;
+            let models = Weights::new(1.0, 1.0).models(observation)?;
+            let default = observation.task.default_tolerance(&models[0]);
+            settings = settings.tolerance(CHROMA_TOLERANCE * default);
+        }
+        let start = start.map(|start| start.of_channels(group.channels, 1.0));
+        let session = Session::new(&problem, &weights, &settings);
+        let session = start.iter().fold(session, Session::start_from);
+        let solution = (self.control).run(session, self.outcome.solves.len(), self.solves)?;
+        drop((problem, weights));
+
+        let records = solution.reports().iter().map(|report| Solve {
+            channel: group.number,
+            part: group.name.clone(),
+            report: report.clone(),
+        });
+        self.outcome.solves.extend(records);
+        if self.control.keeps_state {
+            let earlier = self.outcome.state.take().into_iter();
+            let states = earlier.chain([solution.state().clone()]);
+            self.outcome.state = states.reduce(State::join_channels);
+        }
+        all_axes(solution.into_image(), self.resolved.task.is_volume)
+    }
+}
+
+/// The channels side by side, in standard layout. A single part is not copied.
+fn joined(mut parts: Vec<Array4<f64>>) -> Result<Array4<f64>> {
+    let first = parts
+        .first()
+        .ok_or_else(|| Error::InvalidInput("the image has no channel".into()))?;
+    let mut shape = first.raw_dim();
+    shape[CHANNEL.index()] = parts.iter().map(|part| part.len_of(CHANNEL)).sum();
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    let mut whole = Array4::zeros(shape);
+    let planes = parts.iter().flat_map(|part| part.axis_iter(CHANNEL));
+    (whole.axis_iter_mut(CHANNEL).zip(planes)).for_each(|(mut to, from)| to.assign(&from));
+    Ok(whole)
+}
