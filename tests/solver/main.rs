@@ -14,6 +14,7 @@ mod reference;
 mod refusals;
 mod robustness;
 mod sample_systems;
+mod total_variation;
 mod weights;
 
 use ndarray::{ArrayView, Dimension};

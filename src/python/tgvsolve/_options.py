@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     strength: float | None
     noise: float | None
     plain: bool | None
+    regularizer: Literal["tgv", "tv"] | None
     alpha1: ArrayLike | None
     alpha0: ArrayLike | None
     channels: Literal["coupled", "separate"] | None

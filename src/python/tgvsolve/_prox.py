@@ -51,7 +51,8 @@ class Prox:
             raise TypeError("Prox needs alpha1")
         for name in _NOT_OF_A_PROX & self._options.keys():
             raise TypeError(f"{name} is no part of a proximal map; leave it out")
-        self._options.setdefault("tikhonov", 1.0)
+        if self._options.get("regularizer") != "tv":
+            self._options.setdefault("tikhonov", 1.0)
         names = self._options.keys() & {"alpha1", "alpha0", "tikhonov", "nu"}
         self._weights = {name: real(self._options[name], name).copy() for name in names}
         self._last: tuple[_native.State, float] | None = None

@@ -158,7 +158,10 @@ impl Diagnosis<'_> {
 
     fn has_open_shape(&self) -> bool {
         let stated = &self.resolved.stated;
-        stated.alpha0.is_none() && stated.tikhonov.is_none() && !self.resolved.plain
+        stated.alpha0.is_none()
+            && stated.tikhonov.is_none()
+            && !self.resolved.is_tv()
+            && !self.resolved.plain
     }
 
     /// The groups share their shape, so that for smooth subjects needs half of them.
@@ -173,10 +176,12 @@ impl Diagnosis<'_> {
         let first = alphas.clone().find(|&alpha| alpha > 0.0).unwrap_or(0.0);
         let alpha1 = rounded(self.resolved.strength * shape.factor * first);
         self.choose(|o| &mut o.alpha1, alpha1.into());
-        self.choose(
-            |o| &mut o.alpha0,
-            rounded(shape.alpha_ratio * alpha1).into(),
-        );
+        if !self.resolved.is_tv() {
+            self.choose(
+                |o| &mut o.alpha0,
+                rounded(shape.alpha_ratio * alpha1).into(),
+            );
+        }
         if let Some(tikhonov) = shape.tikhonov {
             self.choose(|o| &mut o.tikhonov, tikhonov);
         }

@@ -45,6 +45,17 @@ impl Alpha {
     }
 }
 
+/// What the result is asked to look like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Regularizer {
+    /// Second-order total generalized variation: smooth pieces with sharp edges between them.
+    #[default]
+    Tgv,
+    /// Total variation, α₁ Σ|∇u|: flat pieces with sharp edges between them.
+    Tv,
+}
+
 /// How red, green and blue are denoised.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

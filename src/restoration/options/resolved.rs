@@ -6,11 +6,15 @@ use std::sync::Arc;
 use ndarray::{ArcArray, IxDyn};
 
 use super::degradation::Degradation;
-use super::kinds::{Alpha, ColourModel};
+use super::kinds::{Alpha, ColourModel, Regularizer};
 use super::spelling::Spelling;
 use super::table::{Options, Resolved};
 use crate::quality::Shape;
 use crate::{Channels, DataTerm, Error, Settings};
+
+/// TV is TGV with w held at 0. This weight a of ½‖w‖², beside a data term of the curvature 1, holds
+/// |w| below α₁/a.
+const TV_TIKHONOV: f64 = 1e12;
 
 /// Tells whether the user has asked to stop.
 pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
@@ -29,11 +33,17 @@ pub struct Task {
 
 impl Options {
     pub(super) fn default_alpha0(&self) -> Alpha {
+        if self.regularizer == Some(Regularizer::Tv) {
+            return 0.0.into();
+        }
         let ratio = Shape::USUAL.alpha_ratio;
         (self.alpha1.as_ref()).map_or(ratio.into(), |alpha1| alpha1.times(ratio))
     }
 
     pub(super) fn default_tikhonov(&self) -> f64 {
+        if self.regularizer == Some(Regularizer::Tv) {
+            return TV_TIKHONOV;
+        }
         let is_square = matches!(self.data_term, None | Some(DataTerm::L2));
         f64::from(is_square || self.keep_known == Some(true))
     }
@@ -47,6 +57,10 @@ impl Options {
 }
 
 impl Resolved {
+    pub fn is_tv(&self) -> bool {
+        self.regularizer == Regularizer::Tv
+    }
+
     pub fn has_luma(&self) -> bool {
         self.colour != ColourModel::Rgb
     }

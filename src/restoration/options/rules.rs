@@ -33,6 +33,10 @@ impl Resolved {
         let of_holes = self.task.mask.is_some() || self.missing.is_some() || self.keep_known;
         self.refuse(&[
             (
+                self.is_tv() && (stated.alpha0.is_some() || stated.tikhonov.is_some()),
+                "`regularizer=tv` has no second-order term; leave out `alpha0` and `tikhonov`",
+            ),
+            (
                 self.min > self.max,
                 "`min` is above `max`, so no image lies between them",
             ),

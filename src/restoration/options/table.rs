@@ -15,7 +15,7 @@ use ndarray::{ArcArray, Array, Dimension, IxDyn};
 
 use super::declare::{Row, table};
 use super::degradation::Placement;
-use super::kinds::{Alpha, ColourModel, KernelOrigin, Spacing};
+use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing};
 use super::read;
 use super::resolved::Task;
 use super::value::{Keyword, Typed, Value};
@@ -33,6 +33,9 @@ model(given) {
         noise(f64): f64, non_negative "S";
         /// Chooses only the weights from the data, and leaves the rest of the model at its defaults.
         plain(): bool = false, yes_or_no;
+        /// tgv, the default, favours smooth pieces with sharp edges between them. tv, total variation,
+        /// favours flat pieces, and turns a slope into a staircase.
+        regularizer(Regularizer): Regularizer = Regularizer::Tgv, one_of;
         /// The weight α₁ of the first-order term: the larger, the smoother the result. A map gives
         /// one for each pixel of the result. With this weight, nothing is chosen from the data.
         alpha1(impl Into<Alpha>): Alpha = 1.0.into(), alpha "NUMBER|FILE";

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{ArcArray, IxDyn};
 
-use super::kinds::{Alpha, ColourModel, KernelOrigin, Spacing};
+use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing};
 use crate::{Border, Channels, DataTerm, InnerStop, MatrixForm, Method, Preset};
 
 /// The command line gives text, and Python any of these. It prints as the word that its flag takes.
@@ -74,6 +74,7 @@ macro_rules! keywords {
 }
 
 keywords! {
+    Regularizer { "tgv": Tgv, "tv": Tv }
     Channels { "coupled": Coupled, "separate": Separate }
     ColourModel { "rgb": Rgb, "luma-chroma": LumaChroma, "luma-guided": LumaGuided }
     DataTerm { "l2": L2, "l1": L1, "poisson": Poisson }

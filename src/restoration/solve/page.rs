@@ -3,6 +3,7 @@
 use ndarray::Array4;
 
 use super::control::Control;
+use crate::model::LARGEST_MAGNITUDE;
 use crate::restoration::options::Resolved;
 use crate::restoration::prepare::{self, CHANNEL, Data, Transform, all_axes, states};
 use crate::restoration::restored::{Outcome, Solve};
@@ -99,7 +100,13 @@ impl PageSolver<'_, '_> {
     ) -> Result<Array4<f64>> {
         let problem = prepare::problem(self.resolved, &part)?;
         let weights = prepare::weights(self.resolved, &group.alphas.0)?;
-        let weights = group.nu.into_iter().fold(weights, Weights::nu);
+        let mut weights = group.nu.into_iter().fold(weights, Weights::nu);
+        if self.resolved.is_tv() {
+            // The weight that holds w at 0 follows the curvature of the data term.
+            let model = &Weights::new(1.0, 1.0).models(&problem.observation)?[0];
+            let curvature = model.unit * model.operator.norm_squared;
+            weights = weights.tikhonov(LARGEST_MAGNITUDE.min(self.resolved.tikhonov * curvature));
+        }
         // The problem and the weights have their own copies.
         drop((part, group.alphas));
         let mut settings = self.control.in_time(self.resolved.task.settings.clone());
