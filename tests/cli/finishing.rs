@@ -71,7 +71,7 @@ fn the_mean_that_stabilising_keeps_is_weighted() {
 #[test]
 fn tiles_find_known_pixels_that_repeat_with_any_period() {
     let folder = Folder::default();
-    let clean = scene(6, 1100);
+    let clean = Array2::from_shape_fn((6, 1100), |(_, x)| 0.2 + 0.5 * x as f64 / 1100.0);
     let mut image = clean.clone();
     (image.indexed_iter_mut().filter(|pixel| pixel.0.1 % 3 != 1))
         .for_each(|pixel| *pixel.1 = f64::NAN);
