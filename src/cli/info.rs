@@ -18,7 +18,7 @@ pub struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Series {
+struct SeriesInfo {
     #[serde(flatten)]
     outline: Outline,
     /// The standard deviation on the working scale, for each index along C.
@@ -34,7 +34,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     };
     let picture = file.split(Split::Pages)?.read()?;
     console::warn_all(args.file.display(), picture.warnings());
-    let series = |outline| Series {
+    let series = |outline| SeriesInfo {
         noise: noise(&picture, &outline),
         outline,
     };
@@ -48,13 +48,16 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             args.file.display(),
             all.len()
         );
-        let lines = std::iter::once(title).chain((1..).zip(&all).flat_map(describe));
+        let described = (1..)
+            .zip(&all)
+            .flat_map(|(number, one)| describe(number, one));
+        let lines = std::iter::once(title).chain(described);
         lines.map(|line| console::printable(&line)).collect()
     };
     console::print((lines.join("\n") + "\n").as_bytes()).map(|()| Exit::Success)
 }
 
-/// Of each channel's page in the middle of all other axes.
+/// The noise of each channel, estimated on the page in the middle of all other axes.
 fn noise(picture: &Picture, outline: &Outline) -> Vec<Option<f64>> {
     let axes = outline.axes.chars().zip(outline.shape.iter().copied());
     let axes: Vec<_> = axes.take_while(|axis| axis.0 != 'Y').collect();
@@ -84,7 +87,7 @@ fn noise_of_page(page: &Image) -> Option<f64> {
     quality::estimate_noise(samples.view()).ok()
 }
 
-fn describe((number, Series { outline, noise }): (usize, &Series)) -> Vec<String> {
+fn describe(number: usize, SeriesInfo { outline, noise }: &SeriesInfo) -> Vec<String> {
     let axes = outline
         .axes
         .chars()

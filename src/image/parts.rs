@@ -1,7 +1,7 @@
 //! Splitting an image into the parts that are restored one by one, and joining them again.
 
 use super::axes::{Axes, C, T, Z};
-use super::samples::{Image, Stored, any_void};
+use super::samples::{Image, SharedArray, any_void};
 use crate::{Error, Result};
 use ndarray::{Array5, Axis, Slice, s};
 use std::ops::Range;
@@ -9,6 +9,7 @@ use std::ops::Range;
 impl Image {
     /// Each plane as an image with the axes `YX`, or `YXC` if there are several channels. Z runs
     /// faster than T.
+    #[doc(alias("frames", "slices"))]
     pub fn pages(&self) -> impl ExactSizeIterator<Item = Self> {
         let [frames, depth, ..] = self.lengths();
         (0..frames * depth).map(move |index| {
@@ -76,15 +77,16 @@ impl Image {
         let mut samples = Array5::zeros(whole);
         let (mut voids, mut alpha) = (None, None);
         for (index, image) in parts.into_iter().enumerate() {
-            let cell = [
+            let position = [
                 index / grid[2] / grid[1],
                 index / grid[2] % grid[1],
                 0,
                 0,
                 index % grid[2],
             ];
-            let [t, z, _, _, c] =
-                std::array::from_fn(|axis| cell[axis] * part[axis]..(cell[axis] + 1) * part[axis]);
+            let [t, z, _, _, c] = std::array::from_fn(|axis| {
+                position[axis] * part[axis]..(position[axis] + 1) * part[axis]
+            });
             let place = s![t.clone(), z.clone(), .., .., c];
             samples.slice_mut(place).assign(&image.samples);
             if let Some(part) = &image.voids {
@@ -98,8 +100,8 @@ impl Image {
             }
         }
         joined.samples = samples.into();
-        joined.voids = voids.map(Stored::from);
-        joined.alpha = alpha.map(Stored::from);
+        joined.voids = voids.map(SharedArray::from);
+        joined.alpha = alpha.map(SharedArray::from);
         Ok(joined)
     }
 

@@ -1,13 +1,13 @@
 //! An image as the page of a file: rows, columns and channels.
 
 use super::axes::{Axes, C, T, Z};
-use super::samples::{Image, Stored, any_void};
+use super::samples::{Image, SharedArray, any_void};
 use crate::Result;
 use ndarray::{Array3, ArrayView2, ArrayView3, Axis, Zip};
 
 /// The first plane of an image.
 #[derive(Clone, Copy)]
-pub(crate) struct Plane<'a> {
+pub(crate) struct PlaneView<'a> {
     pub samples: ArrayView3<'a, f64>,
     pub voids: Option<ArrayView3<'a, bool>>,
     pub alpha: Option<ArrayView2<'a, f64>>,
@@ -20,12 +20,12 @@ impl Image {
         Self::plain(samples.insert_axis(T).insert_axis(Z).into(), axes)
     }
 
-    pub(crate) fn plane(&self) -> Plane<'_> {
-        fn first<V>(stored: &Stored<V>) -> ArrayView3<'_, V> {
+    pub(crate) fn plane(&self) -> PlaneView<'_> {
+        fn first<V>(stored: &SharedArray<V>) -> ArrayView3<'_, V> {
             stored.view().index_axis_move(Z, 0).index_axis_move(T, 0)
         }
         let alpha = self.alpha.as_ref().map(first);
-        Plane {
+        PlaneView {
             samples: first(&self.samples),
             voids: self.voids.as_ref().map(first),
             alpha: alpha.map(|alpha| alpha.index_axis_move(Axis(2), 0)),

@@ -1,7 +1,7 @@
 //! An image with new samples, perhaps more of them, and with all else that the old one had.
 
 use super::axes::{C, T};
-use super::samples::{Image, Stored};
+use super::samples::{Image, SharedArray};
 use crate::{Error, Result};
 use ndarray::{Array, Array5, Dimension, Zip};
 
@@ -83,7 +83,7 @@ impl Image {
 }
 
 /// `values` on the grid of `lengths`, with the channels that they have. A mask stays a mask.
-fn resampled<V: Copy>(values: &Stored<V>, mut lengths: [usize; 5]) -> Stored<V> {
+fn resampled<V: Copy>(values: &SharedArray<V>, mut lengths: [usize; 5]) -> SharedArray<V> {
     let old: [usize; 5] = values.dim().into();
     lengths[C.index()] = values.len_of(C);
     if lengths == old {

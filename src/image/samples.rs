@@ -7,7 +7,7 @@ use crate::{Error, Result};
 use ndarray::{ArcArray, Array, ArrayD, ArrayView, ArrayViewD, Dimension, Ix5};
 
 /// (T, Z, Y, X, C), shared between an image and its parts.
-pub(super) type Stored<T> = ArcArray<T, Ix5>;
+pub(super) type SharedArray<T> = ArcArray<T, Ix5>;
 
 /// Samples on the working scale, with what a restoration needs to know about them.
 ///
@@ -34,15 +34,15 @@ pub(super) type Stored<T> = ArcArray<T, Ix5>;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Image {
-    pub(super) samples: Stored<f64>,
+    pub(super) samples: SharedArray<f64>,
     pub(super) axes: Axes,
     /// Along Z, Y and X.
     pub(super) spacing: Option<[f64; 3]>,
     pub(super) levels: Option<Levels>,
     pub(super) colour: Colour,
-    pub(super) voids: Option<Stored<bool>>,
+    pub(super) voids: Option<SharedArray<bool>>,
     /// It has one channel.
-    pub(super) alpha: Option<Stored<f64>>,
+    pub(super) alpha: Option<SharedArray<f64>>,
     pub(super) premultiplied: bool,
 }
 
@@ -59,7 +59,7 @@ impl Image {
         Ok(Self::plain(samples, axes))
     }
 
-    pub(super) fn plain(samples: Stored<f64>, axes: Axes) -> Self {
+    pub(super) fn plain(samples: SharedArray<f64>, axes: Axes) -> Self {
         Self {
             colour: Colour::assumed(samples.len_of(C)),
             samples,
@@ -196,6 +196,7 @@ impl Image {
 
     /// True for each sample that is no measurement, such as the sea in an elevation model; `None`
     /// if there is no such sample. A void holds any number, often a huge one or NaN.
+    #[doc(alias("nodata", "no_data", "missing"))]
     pub fn voids(&self) -> Option<ArrayViewD<'_, bool>> {
         Some(self.axes.show(self.voids.as_ref()?.view()))
     }
@@ -244,7 +245,7 @@ impl Image {
     }
 }
 
-pub(super) fn any_void(voids: Stored<bool>) -> Option<Stored<bool>> {
+pub(super) fn any_void(voids: SharedArray<bool>) -> Option<SharedArray<bool>> {
     voids.iter().any(|&void| void).then_some(voids)
 }
 

@@ -3,7 +3,7 @@
 use half::f16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum NumberKind {
     Unsigned,
     Signed,
     Float,
@@ -11,7 +11,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Encoding {
-    pub kind: Kind,
+    pub kind: NumberKind,
     /// 1 to 64 for an integer; 16, 32 or 64 for a float.
     pub bits: u32,
     pub big_endian: bool,
@@ -42,11 +42,11 @@ impl Encoding {
     pub fn value(self, word: u64) -> f64 {
         let unused = 64 - self.bits;
         match (self.kind, self.bits) {
-            (Kind::Unsigned, _) => word as f64,
-            (Kind::Signed, _) => ((word << unused).cast_signed() >> unused) as f64,
-            (Kind::Float, 16) => f16::from_bits(word as u16).to_f64(),
-            (Kind::Float, 32) => f32::from_bits(word as u32).into(),
-            (Kind::Float, _) => f64::from_bits(word),
+            (NumberKind::Unsigned, _) => word as f64,
+            (NumberKind::Signed, _) => ((word << unused).cast_signed() >> unused) as f64,
+            (NumberKind::Float, 16) => f16::from_bits(word as u16).to_f64(),
+            (NumberKind::Float, 32) => f32::from_bits(word as u32).into(),
+            (NumberKind::Float, _) => f64::from_bits(word),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! type at compile time. The header has three fixed keys, so it is read here.
 
 use super::atomic::write_atomically;
-use super::encoding::{Encoding, Kind};
+use super::encoding::{Encoding, NumberKind};
 use super::reason::{Parsed, damaged, format_error, reserve};
 use super::signature::NPY_MAGIC;
 use super::source::{Source, check_length};
@@ -57,7 +57,7 @@ pub fn write_array(path: impl AsRef<Path>, array: ArrayViewD<'_, f64>) -> Result
 
 /// [`write_array`] to any writer.
 pub(super) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Result<()> {
-    write_header(view.shape(), Kind::Float, 8, out)?;
+    write_header(view.shape(), NumberKind::Float, 8, out)?;
     let mut values = view.iter();
     let mut block = Vec::new();
     while values.len() > 0 {
@@ -76,14 +76,14 @@ pub(super) fn encode(view: ArrayViewD<'_, f64>, out: &mut impl Write) -> io::Res
 /// Announces little-endian numbers of `bytes` each, in C order.
 pub(super) fn write_header(
     shape: &[usize],
-    kind: Kind,
+    kind: NumberKind,
     bytes: usize,
     out: &mut (impl Write + ?Sized),
 ) -> io::Result<()> {
     let kind = match kind {
-        Kind::Unsigned => 'u',
-        Kind::Signed => 'i',
-        Kind::Float => 'f',
+        NumberKind::Unsigned => 'u',
+        NumberKind::Signed => 'i',
+        NumberKind::Float => 'f',
     };
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
     let fields =
@@ -97,17 +97,17 @@ pub(super) fn write_header(
 }
 
 pub(super) fn read(stream: &mut impl Read, length: u64) -> Parsed<ArrayD<f64>> {
-    Header::read(stream, length)?.read_values(stream)
+    NpyHeader::read(stream, length)?.read_values(stream)
 }
 
-pub(super) struct Header {
+pub(super) struct NpyHeader {
     pub shape: Vec<usize>,
     /// A boolean is an unsigned integer of one bit.
     pub encoding: Encoding,
     fortran_order: bool,
 }
 
-impl Header {
+impl NpyHeader {
     /// Reads the header of a file of `length` bytes, and checks that the data is all there.
     pub fn read(stream: &mut impl Read, length: u64) -> Parsed<Self> {
         let mut start = [0; 8];
@@ -192,7 +192,8 @@ impl Header {
         while values.len() < count {
             let block = &mut block[..BLOCK.min(count - values.len()) * width];
             stream.read_exact(block).map_err(damaged)?;
-            if (encoding.kind, encoding.bits, encoding.big_endian) == (Kind::Float, 64, false) {
+            if (encoding.kind, encoding.bits, encoding.big_endian) == (NumberKind::Float, 64, false)
+            {
                 // The usual type needs no decoding byte by byte.
                 values.extend(
                     block
@@ -219,10 +220,10 @@ fn parse_descriptor(descriptor: &str) -> Parsed<Encoding> {
         .trim_start_matches(['<', '>', '|', '='])
         .as_bytes()
     {
-        b"b1" | b"?" => (Kind::Unsigned, 1),
-        [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, 8 * (size - b'0')),
-        [b'i', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Signed, 8 * (size - b'0')),
-        [b'f', size @ (b'2' | b'4' | b'8')] => (Kind::Float, 8 * (size - b'0')),
+        b"b1" | b"?" => (NumberKind::Unsigned, 1),
+        [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (NumberKind::Unsigned, 8 * (size - b'0')),
+        [b'i', size @ (b'1' | b'2' | b'4' | b'8')] => (NumberKind::Signed, 8 * (size - b'0')),
+        [b'f', size @ (b'2' | b'4' | b'8')] => (NumberKind::Float, 8 * (size - b'0')),
         [b'c', ..] => {
             return Err("it holds complex numbers; save their real part or magnitude".into());
         }

@@ -26,21 +26,7 @@ impl Signature {
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
             // The high bytes of the header's size tell a bitmap from a text that starts with "BM".
             [b'B', b'M', ..] if head.get(15..18) == Some(&[0; 3]) => Self::Bmp,
-            [
-                b'R',
-                b'I',
-                b'F',
-                b'F',
-                _,
-                _,
-                _,
-                _,
-                b'W',
-                b'E',
-                b'B',
-                b'P',
-                ..,
-            ] => Self::WebP,
+            _ if head.starts_with(b"RIFF") && head.get(8..12) == Some(b"WEBP") => Self::WebP,
             [
                 b'P',
                 b'1'..=b'6' | b'f' | b'F',

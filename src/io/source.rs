@@ -16,7 +16,7 @@ impl<T: BufRead + Seek + Send> Stream for T {}
 /// A file that is open at its start and not empty.
 pub(super) struct Source {
     pub stream: Box<dyn Stream>,
-    /// Of a stream that is unpacked on the way: as much as is known to be there.
+    /// The length in bytes. For a gzip stream it is a lower bound, which grows as more is read.
     pub length: u64,
     /// The most that the length can turn out to be.
     bound: u64,

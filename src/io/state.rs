@@ -112,7 +112,7 @@ impl State {
     /// Those of [`read`](Self::read) that the headers reveal.
     pub fn dimensions(path: impl AsRef<Path>) -> Result<[usize; 3]> {
         let path = path.as_ref();
-        let Contents { layout, .. } = Archive::open(Source::open(path)?)
+        let StateHeaders { layout, .. } = Archive::open(Source::open(path)?)
             .and_then(|mut archive| archive.contents())
             .map_err(|reason| format_error(path, reason))?;
         Ok([
@@ -124,7 +124,7 @@ impl State {
 }
 
 /// What the headers of an archive say.
-struct Contents {
+struct StateHeaders {
     layout: Layout,
     has_channel_axis: bool,
     arrays: Vec<(Variable, &'static str)>,
@@ -158,7 +158,7 @@ impl Archive {
     }
 
     /// Checks all headers against u's, so that no array expands beyond what the image needs.
-    fn contents(&mut self) -> Parsed<Contents> {
+    fn contents(&mut self) -> Parsed<StateHeaders> {
         let image = self.entry("u")?.0.shape;
         // w has a component for each axis, which tells a volume from a plane with channels.
         let dimensions = match (image.len(), self.entry("w")?.0.shape.last()) {
@@ -198,7 +198,7 @@ impl Archive {
                 )));
             }
         }
-        Ok(Contents {
+        Ok(StateHeaders {
             layout: Layout {
                 domain,
                 data_domain,
@@ -210,7 +210,7 @@ impl Archive {
     }
 
     /// An array's header, and the stream of its values.
-    fn entry(&mut self, name: &str) -> Parsed<(npy::Header, impl Read + '_)> {
+    fn entry(&mut self, name: &str) -> Parsed<(npy::NpyHeader, impl Read + '_)> {
         let mut entry = self
             .0
             .by_name(&format!("{name}.npy"))
@@ -221,8 +221,8 @@ impl Archive {
                 other => damaged(other),
             })?;
         let length = entry.size();
-        let header =
-            npy::Header::read(&mut entry, length).map_err(|reason| format!("{name}: {reason}"))?;
+        let header = npy::NpyHeader::read(&mut entry, length)
+            .map_err(|reason| format!("{name}: {reason}"))?;
         Ok((header, entry))
     }
 

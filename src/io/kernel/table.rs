@@ -7,14 +7,14 @@ use crate::io::reason::{Parsed, damaged};
 use crate::io::text::{Lines, at_line, parse_finite, parse_number, quote};
 use ndarray::{Array2, s};
 
-struct Row {
+struct TableRow {
     line: usize,
     text: String,
 }
 
 pub(super) fn read(lines: Lines, warnings: &mut Vec<String>) -> Parsed<Array2<f64>> {
     let all = read_rows(lines)?;
-    let is_above = |row: &&Row| is_title(&row.text) || counts_columns(&row.text);
+    let is_above = |row: &&TableRow| is_title(&row.text) || counts_columns(&row.text);
     let (titles, rows) = all.split_at(all.iter().take_while(is_above).count());
     if rows.is_empty() {
         return Err(
@@ -52,7 +52,7 @@ pub(super) fn read(lines: Lines, warnings: &mut Vec<String>) -> Parsed<Array2<f6
         return Err(at_line(title.line, "a cell is empty; write 0 there"));
     }
     // A title as wide as the table and with digits in it might be a mistyped first row.
-    for Row { line, text } in titles {
+    for TableRow { line, text } in titles {
         if split(text, separator).len() == width && text.contains(|c: char| c.is_ascii_digit()) {
             warnings.push(at_line(
                 *line,
@@ -91,7 +91,7 @@ fn has_row_names(header: &[&str], table: &Array2<f64>) -> bool {
 }
 
 /// The lines with content, without comments, quotes and the empty cells that pad a row.
-fn read_rows(mut lines: Lines) -> Parsed<Vec<Row>> {
+fn read_rows(mut lines: Lines) -> Parsed<Vec<TableRow>> {
     let mut rows = Vec::new();
     while lines.advance()? {
         let line = lines.text();
@@ -104,7 +104,7 @@ fn read_rows(mut lines: Lines) -> Parsed<Vec<Row>> {
         let text = unquote(strip_comment(&line).map_err(|reason| at_line(lines.number, reason))?);
         let text = text.trim_end_matches(is_separator);
         if !text.is_empty() && !text.starts_with('%') {
-            rows.push(Row {
+            rows.push(TableRow {
                 line: lines.number,
                 text: text.to_owned(),
             });
@@ -164,7 +164,7 @@ fn is_title(text: &str) -> bool {
 }
 
 /// `None` stands for any run of white space.
-fn find_separator(rows: &[Row]) -> Option<char> {
+fn find_separator(rows: &[TableRow]) -> Option<char> {
     let has = |pattern: &str| rows.iter().any(|row| row.text.contains(pattern));
     if has(";") {
         Some(';')
@@ -201,7 +201,7 @@ fn parse_field(field: &str) -> Parsed<f64> {
 }
 
 /// Refuses a table in which the commas have two readings.
-fn check_commas(rows: &[Row], separator: Option<char>) -> Parsed<()> {
+fn check_commas(rows: &[TableRow], separator: Option<char>) -> Parsed<()> {
     let Some(first) = rows.iter().find(|row| row.text.contains(',')) else {
         return Ok(());
     };

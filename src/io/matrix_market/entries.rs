@@ -1,11 +1,11 @@
 //! The entries that follow the size line.
 
-use super::header::{Header, Storage, Symmetry};
+use super::header::{MatrixForm, MatrixHeader, Symmetry};
 use crate::io::reason::{Parsed, damaged};
 use crate::io::text::{Lines, at_line, parse_finite, quote};
 use sprs::{CsMat, TriMat};
 
-pub(super) fn read(header: &Header, lines: &mut Lines) -> Parsed<CsMat<f64>> {
+pub(super) fn read(header: &MatrixHeader, lines: &mut Lines) -> Parsed<CsMat<f64>> {
     let mut builder = Builder {
         header,
         triplets: TriMat::new((header.rows, header.columns)),
@@ -46,7 +46,7 @@ pub(super) fn read(header: &Header, lines: &mut Lines) -> Parsed<CsMat<f64>> {
 }
 
 struct Builder<'a> {
-    header: &'a Header,
+    header: &'a MatrixHeader,
     triplets: TriMat<f64>,
     /// Where the next value of an array belongs.
     array_position: (usize, usize),
@@ -56,7 +56,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add(&mut self, line: &str) -> Parsed<()> {
-        let &Header {
+        let &MatrixHeader {
             storage,
             symmetry,
             rows,
@@ -65,20 +65,16 @@ impl Builder<'_> {
         } = self.header;
         let mut words = line.split_ascii_whitespace();
         let words: [_; 4] = std::array::from_fn(|_| words.next());
-        let position = |row, column| {
-            Parsed::Ok((
-                parse_index(row, "row", rows)?,
-                parse_index(column, "column", columns)?,
-            ))
-        };
+        let row_of = |word| parse_index(word, "row", rows);
+        let column_of = |word| parse_index(word, "column", columns);
         match (storage, words) {
-            (Storage::Coordinate, [Some(row), Some(column), Some(value), None]) => {
-                self.insert(position(row, column)?, parse_finite(value)?)
+            (MatrixForm::Coordinate, [Some(row), Some(column), Some(value), None]) => {
+                self.insert(row_of(row)?, column_of(column)?, parse_finite(value)?)
             }
-            (Storage::Pattern, [Some(row), Some(column), None, _]) => {
-                self.insert(position(row, column)?, 1.0)
+            (MatrixForm::Pattern, [Some(row), Some(column), None, _]) => {
+                self.insert(row_of(row)?, column_of(column)?, 1.0)
             }
-            (Storage::Array, [Some(value), None, ..]) => {
+            (MatrixForm::Array, [Some(value), None, ..]) => {
                 let (row, column) = self.array_position;
                 self.array_position = if row + 1 < rows {
                     (row + 1, column)
@@ -89,7 +85,7 @@ impl Builder<'_> {
                 if value == 0.0 {
                     Ok(())
                 } else {
-                    self.insert((row, column), value)
+                    self.insert(row, column, value)
                 }
             }
             _ => Err(format!(
@@ -100,7 +96,7 @@ impl Builder<'_> {
         }
     }
 
-    fn insert(&mut self, (row, column): (usize, usize), value: f64) -> Parsed<()> {
+    fn insert(&mut self, row: usize, column: usize, value: f64) -> Parsed<()> {
         let symmetry = self.header.symmetry;
         if symmetry == Symmetry::Skew && row == column && value != 0.0 {
             return Err(

@@ -7,7 +7,7 @@ use crate::io::text::{Lines, at_line, quote};
 const FREE_DIMENSION: u64 = 1 << 24;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Storage {
+pub(super) enum MatrixForm {
     /// Row, column and value.
     Coordinate,
     /// Row and column; the value is 1.
@@ -16,7 +16,7 @@ pub(super) enum Storage {
     Array,
 }
 
-impl Storage {
+impl MatrixForm {
     pub fn fields(self) -> &'static [&'static str] {
         match self {
             Self::Coordinate => &["row", "column", "value"],
@@ -33,8 +33,8 @@ pub(super) enum Symmetry {
     Skew,
 }
 
-pub(super) struct Header {
-    pub storage: Storage,
+pub(super) struct MatrixHeader {
+    pub storage: MatrixForm,
     pub symmetry: Symmetry,
     pub comments: Vec<String>,
     pub rows: usize,
@@ -43,7 +43,7 @@ pub(super) struct Header {
     pub entries: usize,
 }
 
-impl Header {
+impl MatrixHeader {
     pub fn read(lines: &mut Lines) -> Parsed<Self> {
         lines.advance()?;
         let (storage, symmetry) =
@@ -73,7 +73,7 @@ impl Header {
     }
 }
 
-fn parse_banner(line: &str) -> Parsed<(Storage, Symmetry)> {
+fn parse_banner(line: &str) -> Parsed<(MatrixForm, Symmetry)> {
     let line = line.to_ascii_lowercase();
     let words: Vec<_> = line.trim_start_matches('%').split_whitespace().collect();
     let ["matrixmarket", "matrix", layout, field, symmetry] = words[..] else {
@@ -81,9 +81,11 @@ fn parse_banner(line: &str) -> Parsed<(Storage, Symmetry)> {
     };
     let storage = match (layout, field) {
         (_, "complex") => return Err("complex matrices are not supported; save a real one".into()),
-        ("coordinate", "real" | "double" | "integer" | "unsigned-integer") => Storage::Coordinate,
-        ("array", "real" | "double" | "integer" | "unsigned-integer") => Storage::Array,
-        ("coordinate", "pattern") => Storage::Pattern,
+        ("coordinate", "real" | "double" | "integer" | "unsigned-integer") => {
+            MatrixForm::Coordinate
+        }
+        ("array", "real" | "double" | "integer" | "unsigned-integer") => MatrixForm::Array,
+        ("coordinate", "pattern") => MatrixForm::Pattern,
         _ => {
             let kind = quote(&format!("{layout} {field}"));
             return Err(format!(
@@ -107,12 +109,17 @@ fn parse_banner(line: &str) -> Parsed<(Storage, Symmetry)> {
 }
 
 /// Rows, columns and listed entries, if a file of `length` bytes can back them.
-fn parse_size(line: &str, storage: Storage, symmetry: Symmetry, length: u64) -> Parsed<[usize; 3]> {
+fn parse_size(
+    line: &str,
+    storage: MatrixForm,
+    symmetry: Symmetry,
+    length: u64,
+) -> Parsed<[usize; 3]> {
     let numbers: Option<Vec<u64>> = line
         .split_whitespace()
         .map(|word| word.parse().ok())
         .collect();
-    let (rows, columns, listed) = match (storage == Storage::Array, numbers.as_deref()) {
+    let (rows, columns, listed) = match (storage == MatrixForm::Array, numbers.as_deref()) {
         (true, Some(&[rows, columns])) => (rows, columns, None),
         (false, Some(&[rows, columns, entries])) => (rows, columns, Some(entries)),
         (array, _) => {

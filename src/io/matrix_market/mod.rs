@@ -13,7 +13,7 @@ use super::reason::{Parsed, format_error};
 use super::source::Source;
 use super::text::Lines;
 use crate::Result;
-use header::Header;
+use header::MatrixHeader;
 use sprs::CsMat;
 use std::path::Path;
 
@@ -49,7 +49,7 @@ pub fn read_matrix(path: impl AsRef<Path>) -> Result<CsMat<f64>> {
 /// Those of [`read_matrix`], and if the file has several columns.
 pub fn read_vector(path: impl AsRef<Path>) -> Result<Vec<f64>> {
     read(path.as_ref(), |header, lines| {
-        let Header { rows, columns, .. } = header;
+        let MatrixHeader { rows, columns, .. } = header;
         if columns != 1 {
             return Err(format!(
                 "it holds a {rows}×{columns} matrix; save a vector as one column, n×1"
@@ -68,8 +68,8 @@ pub(crate) fn read_comments(path: impl AsRef<Path>) -> Result<Vec<String>> {
     read(path.as_ref(), |header, _| Ok(header.comments))
 }
 
-fn read<T>(path: &Path, body: impl FnOnce(Header, &mut Lines) -> Parsed<T>) -> Result<T> {
+fn read<T>(path: &Path, body: impl FnOnce(MatrixHeader, &mut Lines) -> Parsed<T>) -> Result<T> {
     Lines::new(Source::open(path)?)
-        .and_then(|mut lines| body(Header::read(&mut lines)?, &mut lines))
+        .and_then(|mut lines| body(MatrixHeader::read(&mut lines)?, &mut lines))
         .map_err(|reason| format_error(path, reason))
 }

@@ -1,12 +1,10 @@
 //! A picture file before it is decoded.
 
-use super::contents::Contents;
-use super::input::{self, without_panics};
-use super::opened::Opened;
-use super::series::{AXIS_NAMES, Arrangement, Series, Z};
-use super::volume::Volume;
-use super::whole::Picture;
-use super::{array, limits};
+use super::decode::input::{self, without_panics};
+use super::decode::{Opened, limits};
+use super::decoded::Picture;
+use super::formats::npy;
+use super::series::{AXIS_NAMES, Arrangement, Contents, Series, Volume, Z};
 use crate::Result;
 use crate::io::reason::{distinct, format_error};
 use crate::io::source::Source;
@@ -81,7 +79,7 @@ impl PictureFile {
     pub fn split(mut self, split: Split) -> Result<Self> {
         self.split = split;
         if split == Split::Volumes {
-            let opened = array::as_stack(self.opened)
+            let opened = npy::as_stack(self.opened)
                 .and_then(|opened| limits::check_size(&opened.shapes).map(|()| opened));
             self.opened = opened.map_err(|reason| format_error(&self.path, reason))?;
         }

@@ -1,7 +1,6 @@
 //! How a series is understood, for people and for their programs.
 
-use super::contents::Contents;
-use super::series::Series;
+use super::series::{Contents, Series};
 use serde::Serialize;
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! Who took a picture, when, where and with what.
 
+use super::ifd::{Directory, Field, IfdEntry, Style, tag};
 use super::resolution::Resolution;
-use crate::io::picture::ifd::{Directory, Entry, Field, Style, tag};
 
 /// A JPEG segment ends before this, and so does any block that a maker note points into.
 const BLOCK_BYTES: u64 = 1 << 16;
@@ -46,7 +46,7 @@ impl Exif {
             if !keeps_maker_note {
                 inner.remove(tag::MAKER_NOTE);
             }
-            fields.set_entry(tag::EXIF, Entry::Directory(inner));
+            fields.set_entry(tag::EXIF, IfdEntry::Directory(inner));
         }
         fields
     }

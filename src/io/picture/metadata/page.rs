@@ -2,12 +2,11 @@
 
 use super::colour_chunks::ColourChunks;
 use super::exif::Exif;
+use super::ifd::{Directory, Reader, tag};
 use super::orientation::Orientation;
-use super::resolution::{Resolution, Unit};
+use super::resolution::{DensityUnit, Resolution};
 use super::xmp;
-use crate::io::picture::ifd::{Directory, Reader, tag};
-use crate::io::picture::no_data::NoData;
-use crate::io::picture::storage::Scaling;
+use crate::io::picture::samples::{NoData, Scaling};
 use crate::io::reason::{Parsed, damaged};
 use crate::io::source::Source;
 use std::io::Cursor;
@@ -53,7 +52,7 @@ impl Metadata {
         self.exif = exif;
         if self
             .resolution
-            .is_none_or(|known| known.unit == Unit::Unstated)
+            .is_none_or(|known| known.unit == DensityUnit::Unstated)
         {
             self.resolution = Resolution::stated_in(&storage).or(self.resolution);
         }

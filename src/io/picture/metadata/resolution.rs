@@ -1,17 +1,17 @@
 //! Pixels per unit of length.
 
-use crate::io::picture::ifd::{Directory, Field, Type, tag};
+use super::ifd::{Directory, Field, Type, tag};
 
 /// The discriminants are the codes of TIFF and EXIF.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unit {
+pub enum DensityUnit {
     /// The pixels' aspect ratio only, or a unit that a description names.
     Unstated = 1,
     Inch = 2,
     Centimetre = 3,
 }
 
-impl Unit {
+impl DensityUnit {
     pub fn from_code(code: Option<u32>) -> Self {
         match code {
             None | Some(2) => Self::Inch,
@@ -25,31 +25,32 @@ impl Unit {
 pub struct Resolution {
     /// Pixels per unit, across and down.
     pub density: [f64; 2],
-    pub unit: Unit,
+    pub unit: DensityUnit,
 }
 
 impl Resolution {
     /// `None` for the values that writers use to say nothing: zero, or 1:1 without a unit.
-    pub fn new(density: [f64; 2], unit: Unit) -> Option<Self> {
+    pub fn new(density: [f64; 2], unit: DensityUnit) -> Option<Self> {
         let stated = density
             .iter()
             .all(|&density| density > 0.0 && density.is_finite());
-        (stated && (unit, density) != (Unit::Unstated, [1.0; 2])).then_some(Self { density, unit })
+        (stated && (unit, density) != (DensityUnit::Unstated, [1.0; 2]))
+            .then_some(Self { density, unit })
     }
 
     pub fn from_per_metre(density: [u32; 2]) -> Option<Self> {
         Self::new(
             density.map(|density| f64::from(density) / 100.0),
-            Unit::Centimetre,
+            DensityUnit::Centimetre,
         )
     }
 
     /// Whole pixels per metre, if the unit is known and they are right to a thousandth.
     pub fn per_metre(self) -> Option<[u32; 2]> {
         match self.unit {
-            Unit::Unstated => None,
-            Unit::Inch => self.whole(100.0 / 2.54, i32::MAX.cast_unsigned()),
-            Unit::Centimetre => self.whole(100.0, i32::MAX.cast_unsigned()),
+            DensityUnit::Unstated => None,
+            DensityUnit::Inch => self.whole(100.0 / 2.54, i32::MAX.cast_unsigned()),
+            DensityUnit::Centimetre => self.whole(100.0, i32::MAX.cast_unsigned()),
         }
     }
 
@@ -57,7 +58,7 @@ impl Resolution {
     pub fn per_metre_or_ratio(self) -> Option<[u32; 2]> {
         let ratio = |factor| self.whole(factor, i32::MAX.cast_unsigned());
         match self.unit {
-            Unit::Unstated => [1.0, 1e4].into_iter().find_map(ratio),
+            DensityUnit::Unstated => [1.0, 1e4].into_iter().find_map(ratio),
             _ => self.per_metre(),
         }
     }
@@ -98,7 +99,7 @@ impl Resolution {
             .map(|tag| directory.reals(tag).first().copied().unwrap_or(0.0));
         Self::new(
             density,
-            Unit::from_code(directory.number(tag::RESOLUTION_UNIT).ok()?),
+            DensityUnit::from_code(directory.number(tag::RESOLUTION_UNIT).ok()?),
         )
     }
 

@@ -1,6 +1,6 @@
 //! XMP, which repeats some of what EXIF says.
 
-use crate::io::picture::xml::Edits;
+use super::xml::Edits;
 use roxmltree::Document;
 
 const TIFF: &str = "http://ns.adobe.com/tiff/1.0/";

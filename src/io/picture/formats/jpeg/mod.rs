@@ -1,0 +1,10 @@
+//! JPEG, through `zune-jpeg`, `jpeg-decoder` and `jpeg-encoder`.
+
+mod read;
+mod segments;
+mod stream;
+mod write;
+
+pub use read::open;
+pub use stream::JpegStream;
+pub use write::write;
