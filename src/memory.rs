@@ -1,16 +1,15 @@
 //! How much memory a solve may take.
 //!
-//! This reads a few Linux files itself: `sysinfo` would bring a process table for one number.
+//! On Linux this reads a few files itself, since `sysinfo` knows neither `ulimit` nor nested cgroups.
 
 use std::fs::read_to_string;
 
 use crate::{Error, Result};
 
 /// The bytes that this process can still take: the least of what the machine, its cgroup and its
-/// limits on address space and data leave. `None` where the system does not tell, which is outside
-/// Linux.
+/// limits on address space and data leave. Outside Linux it is the machine's physical memory.
+/// `None` where the system does not tell.
 pub fn available_memory() -> Option<u64> {
-    let machine = field("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024);
     let left = |limit, used| {
         let used = field("/proc/self/status", used).unwrap_or(0) * 1024;
         Some(field("/proc/self/limits", limit)?.saturating_sub(used))
@@ -21,7 +20,24 @@ pub fn available_memory() -> Option<u64> {
     ];
     let membership = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let cgroup = left_in_cgroup("/sys/fs/cgroup", &membership);
-    limits.into_iter().chain([machine, cgroup]).flatten().min()
+    limits
+        .into_iter()
+        .chain([machine_memory(), cgroup])
+        .flatten()
+        .min()
+}
+
+#[cfg(target_os = "linux")]
+fn machine_memory() -> Option<u64> {
+    field("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024)
+}
+
+/// macOS and Windows fill what is free with caches and compress the rest, so the total counts.
+#[cfg(not(target_os = "linux"))]
+fn machine_memory() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    Some(system.total_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// The tightest limit on the way from this process's cgroup to the root, less what is in use.

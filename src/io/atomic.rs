@@ -5,10 +5,13 @@ use crate::Result;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use std::time::Duration;
+use tempfile::{NamedTempFile, TempPath};
 
 /// The longest chain of symbolic links that Linux follows.
 const MAX_LINKS: usize = 40;
+/// The milliseconds between attempts to replace a file that another program holds open.
+const PAUSES: [u64; 6] = [20, 50, 100, 200, 400, 800];
 
 /// Writes a file beside `path`, syncs it, and renames it to `path`.
 ///
@@ -20,6 +23,7 @@ const MAX_LINKS: usize = 40;
 /// # Errors
 ///
 /// Those of [`check_writable`], of `write`, and of the disk. The old file then stays as it was.
+/// If only the renaming fails, the finished file is kept, and the error names it.
 ///
 /// # Examples
 ///
@@ -49,11 +53,11 @@ pub fn write_atomically(
                 // A change of owner clears some permissions, so it goes first.
                 system::keep_owner(&file, &old);
                 if file.metadata()?.permissions() != old.permissions() {
-                    file.set_permissions(old.permissions())?;
+                    where_supported(file.set_permissions(old.permissions()))?;
                 }
             }
-            fill(file)?.sync_all()?;
-            Ok(draft_path.persist(target)?)
+            where_supported(fill(file)?.sync_all())?;
+            rename(draft_path, &target)
         }
     };
     attempt().map_err(|error| io_error(path, error))
@@ -70,6 +74,39 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
     prepare(path)
         .map(drop)
         .map_err(|error| io_error(path, error))
+}
+
+/// Passes over a request that the file system does not know. An SMB share under macOS cannot sync,
+/// and FAT has no permissions, yet both store the data.
+fn where_supported(outcome: io::Result<()>) -> io::Result<()> {
+    outcome.or_else(|error| match error.raw_os_error() {
+        Some(code) if system::UNSUPPORTED.contains(&code) => Ok(()),
+        _ => Err(error),
+    })
+}
+
+/// Windows refuses to replace a file while a viewer or a virus scanner has it open, which is often
+/// only for a moment.
+fn rename(mut draft: TempPath, target: &Path) -> io::Result<()> {
+    draft.disable_cleanup(true);
+    let mut pauses = PAUSES.into_iter().map(Duration::from_millis);
+    let error = loop {
+        let Err(error) = fs::rename(&draft, target) else {
+            return Ok(());
+        };
+        let is_held = error
+            .raw_os_error()
+            .is_some_and(|code| system::HELD.contains(&code));
+        match pauses.next().filter(|_| is_held) {
+            Some(pause) => std::thread::sleep(pause),
+            None => break error,
+        }
+    };
+    let reason = format!(
+        "the file cannot be replaced ({error}), so the result is kept as {}; close any program that has the file open, and rename the result",
+        draft.display()
+    );
+    Err(io::Error::new(error.kind(), reason))
 }
 
 enum Destination {
@@ -182,6 +219,16 @@ mod system {
     use std::os::unix::fs::{MetadataExt, fchown};
     use std::path::Path;
 
+    pub const UNSUPPORTED: [i32; 5] = [
+        libc::ENOTSUP,
+        libc::EOPNOTSUPP,
+        libc::ENOSYS,
+        libc::EINVAL,
+        libc::ENOTTY,
+    ];
+    /// How a share reports that a Windows program has the file open.
+    pub const HELD: [i32; 2] = [libc::EACCES, libc::EBUSY];
+
     /// Only root may give a file away, and others only to a group of theirs.
     pub fn keep_owner(file: &File, old: &Metadata) {
         let _ = fchown(file, Some(old.uid()), Some(old.gid()))
@@ -216,6 +263,11 @@ mod system {
 mod system {
     use std::fs::{File, Metadata};
     use std::path::Path;
+
+    /// Windows' `ERROR_INVALID_FUNCTION`, `ERROR_NOT_SUPPORTED` and `ERROR_INVALID_PARAMETER`.
+    pub const UNSUPPORTED: [i32; 3] = [1, 50, 87];
+    /// Its `ERROR_ACCESS_DENIED`, `ERROR_SHARING_VIOLATION` and `ERROR_LOCK_VIOLATION`.
+    pub const HELD: [i32; 3] = [5, 32, 33];
 
     pub fn keep_owner(_: &File, _: &Metadata) {}
 
