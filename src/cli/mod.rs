@@ -72,6 +72,7 @@ enum Command {
 
 /// Runs a command line, whose first word is the program's name, and returns the exit code.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
+    crate::io::silence_decoder_panics();
     let outcome = match Cli::try_parse_from(words) {
         Ok(cli) => cli.command.run(),
         Err(error) => help_or_refusal(&error),

@@ -3,6 +3,7 @@
 mod axes;
 #[cfg(feature = "pictures")]
 mod buffers;
+mod coding;
 mod colour;
 mod levels;
 mod parts;
@@ -13,6 +14,8 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "pictures")]
+pub(crate) use coding::Coding;
 pub use colour::Colour;
 pub use levels::{Levels, Sample};
 pub use samples::Image;

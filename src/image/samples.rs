@@ -1,6 +1,7 @@
 //! The image type, and what can be said about its samples.
 
 use super::axes::{Axes, C};
+use super::coding::Coding;
 use super::colour::Colour;
 use super::levels::{Levels, Sample};
 use crate::{Error, Result};
@@ -44,6 +45,7 @@ pub struct Image {
     /// It has one channel.
     pub(super) alpha: Option<SharedArray<f64>>,
     pub(super) premultiplied: bool,
+    pub(super) coding: Coding,
 }
 
 impl Image {
@@ -69,6 +71,7 @@ impl Image {
             voids: None,
             alpha: None,
             premultiplied: false,
+            coding: Coding::default(),
         }
     }
 

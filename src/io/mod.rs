@@ -1,6 +1,6 @@
 //! Reading and writing files: pictures, NumPy arrays, blur kernels and Matrix Market operators.
 //!
-//! Readers judge a file by its content, never by its name. Writers go through
+//! Readers tell a file's format from its content, never from its name. Writers go through
 //! [`write_atomically`], so that a failed write leaves the old file whole.
 
 mod atomic;
@@ -32,4 +32,6 @@ pub use npy::{read_array, write_array};
 #[cfg(feature = "pictures")]
 pub use picture::{Outline, Picture, PictureFile, Split};
 
+#[cfg(feature = "cli")]
+pub(crate) use picture::silence_decoder_panics;
 pub(crate) use reason::{format_error, io_error};

@@ -54,5 +54,11 @@ fn is_mrc(head: &[u8]) -> bool {
     };
     let (mode, axes) = (small(12), [64, 68, 72].map(small));
     mode.is_some()
-        && (head.get(208..211) == Some(b"MAP") || (1..=3).all(|axis| axes.contains(&Some(axis))))
+        && (head.get(208..211) == Some(b"MAP")
+            || (1..=3).all(|axis| axes.contains(&Some(axis))) && !is_deltavision(head))
+}
+
+/// DeltaVision's header is an old MRC's with a mark, but its modes and sections mean other things.
+pub(super) fn is_deltavision(head: &[u8]) -> bool {
+    matches!(head.get(96..98), Some([0xA0, 0xC0] | [0xC0, 0xA0]))
 }

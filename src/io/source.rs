@@ -21,6 +21,8 @@ pub(super) struct Source {
     /// The most that the length can turn out to be.
     bound: u64,
     pub head: Vec<u8>,
+    /// The file's name without its folder, for the few things that its content leaves open.
+    pub name: String,
 }
 
 impl Source {
@@ -52,7 +54,7 @@ impl Source {
             ));
         }
         let mut file = File::open(path).map_err(failed)?;
-        let source = if kind.is_file() {
+        let mut source = if kind.is_file() {
             Self::new(BufReader::with_capacity(1 << 16, file))
         } else {
             let mut bytes = Vec::new();
@@ -66,6 +68,11 @@ impl Source {
                 "the file is empty; copy or export it again",
             ));
         }
+        source.name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into();
         Ok(source)
     }
 
@@ -85,6 +92,7 @@ impl Source {
             length,
             bound,
             head,
+            name: String::new(),
         })
     }
 

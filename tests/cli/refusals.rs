@@ -110,25 +110,6 @@ fn unreadable_inputs() {
 }
 
 #[test]
-fn nan_is_counted_and_located_even_on_a_late_page() {
-    let folder = folder();
-    let mut holed = scene(8, 9);
-    (holed[(2, 5)], holed[(6, 1)]) = (f64::NAN, f64::INFINITY);
-    folder.save("holed.npy", &holed);
-    let words = ["holed.npy", "2 NaN", "row 2, column 5", "inpaint"];
-    folder.refuses(1, &format!("denoise holed.npy {OUTPUTS}"), &words);
-
-    let mut stack = Array4::zeros((3, 4, 4, 1));
-    stack[(2, 1, 1, 0)] = f64::NAN;
-    folder.save("stack.npy", &stack);
-    folder.refuses(
-        1,
-        &format!("denoise stack.npy {OUTPUTS}"),
-        &["page 3 of 3", "NaN"],
-    );
-}
-
-#[test]
 fn companions_that_do_not_fit() {
     let folder = folder();
     folder.save("small.npy", &scene(4, 4));

@@ -1,6 +1,6 @@
 //! A decoded picture file.
 
-use super::convert::{Format, WritePlan};
+use super::convert::{Format, InputFile, WritePlan};
 use super::outline::Outline;
 use super::samples::{SampleType, Storage};
 use super::series::{Contents, FileOrigin, Page, Series, Spacing, Volume};
@@ -40,6 +40,7 @@ pub struct Picture {
     volumes: Vec<Volume>,
     warnings: Vec<String>,
     output_type: Option<SampleType>,
+    input: Option<InputFile>,
 }
 
 impl Picture {
@@ -51,15 +52,21 @@ impl Picture {
             pages: vec![page],
             origin: FileOrigin::Plain,
         };
-        Self::new(contents, Vec::new(), Vec::new())
+        Self::new(contents, Vec::new(), Vec::new(), None)
     }
 
-    pub(super) fn new(contents: Contents, volumes: Vec<Volume>, warnings: Vec<String>) -> Self {
+    pub(super) fn new(
+        contents: Contents,
+        volumes: Vec<Volume>,
+        warnings: Vec<String>,
+        input: Option<InputFile>,
+    ) -> Self {
         Self {
             contents,
             volumes,
             warnings,
             output_type: None,
+            input,
         }
     }
 
@@ -213,8 +220,9 @@ impl Picture {
     /// Makes [`write`](Self::write) store the samples as `T`, and not in the input's type.
     ///
     /// TIFF, NIfTI, MRC and FITS then keep the values in the file's own units, so that 1000 counts
-    /// become 1000.0. Only floats that all lie within ±2 are stretched to an integer type's range.
-    /// The other formats hold the working scale, whatever the type.
+    /// become 1000.0. Floats that all lie within ±2 are stretched to an integer type's range,
+    /// which NIfTI and FITS undo with their slope. The other formats hold the working scale,
+    /// whatever the type.
     ///
     /// # Examples
     ///
@@ -254,7 +262,7 @@ impl Picture {
     /// picture has now, or [`check_writable`] fails.
     pub fn check_output(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        self.plan(path)?;
+        self.with_plan(path, |_| Ok(Vec::new()))?;
         check_writable(path)
     }
 
@@ -262,28 +270,54 @@ impl Picture {
     ///
     /// The extension, in any letter case, selects the format: `png`, `jpg`, `jpeg`, `tif`, `tiff`,
     /// `bmp`, `webp`, `pgm`, `ppm`, `pnm`, `pfm`, `npy`, `nii`, `mrc`, `map` or `fits`; the last
-    /// four also with `.gz`. The sample type is the input's where the format has it.
+    /// four also with `.gz`. Any other extension is taken only if the input has it too, and means
+    /// the input's format. The sample type is the input's where the format has it.
     /// Integers are rounded and clamped; floats are never clamped.
     ///
     /// # Errors
     ///
-    /// Those of [`check_output`](Self::check_output) and [`write_atomically`], and if NaN would have
-    /// to be written as an integer.
+    /// Those of [`check_output`](Self::check_output) and [`write_atomically`], and if NaN that is no
+    /// void would have to be written as an integer.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         let path = path.as_ref();
-        let output = self.plan(path)?;
-        let mut warnings = output
-            .losses()
-            .map_err(|reason| format_error(path, reason))?;
-        write_atomically(path, |out| output.write(out, &mut warnings))?;
+        let mut warnings = self.with_plan(path, |plan| {
+            let mut losses = plan.losses().map_err(|reason| format_error(path, reason))?;
+            write_atomically(path, |out| plan.write(out, &mut losses))?;
+            Ok(losses)
+        })?;
+        warnings.extend(
+            self.input
+                .iter()
+                .flat_map(|input| input.sidecar_warnings(path)),
+        );
         Ok(distinct(warnings))
     }
 
-    fn plan(&self, path: &Path) -> Result<WritePlan<'_>> {
+    /// Plans the writing of `path`, and returns the warnings of `carry_out` with its own.
+    fn with_plan(
+        &self,
+        path: &Path,
+        carry_out: impl FnOnce(WritePlan<'_>) -> Result<Vec<String>>,
+    ) -> Result<Vec<String>> {
         for volume in &self.volumes {
             volume.check_depth(&self.contents)?;
         }
-        WritePlan::plan(&self.contents, path, self.output_type)
-            .map_err(|reason| format_error(path, reason))
+        let refuse = |reason| format_error(path, reason);
+        let format = self
+            .input
+            .as_ref()
+            .map_or_else(|| Format::of(path), |input| input.format_for(path));
+        let format = format.map_err(refuse)?;
+        let colour = (!format.holds_any_layout())
+            .then(|| self.contents.as_colour())
+            .flatten();
+        let contents = colour.as_ref().unwrap_or(&self.contents);
+        let plan = WritePlan::new(contents, path, format, self.output_type);
+        let mut warnings = carry_out(plan.map_err(refuse)?)?;
+        if colour.is_some() {
+            warnings
+                .push("the three planes are written as red, green and blue, in that order".into());
+        }
+        Ok(warnings)
     }
 }

@@ -1,15 +1,16 @@
 //! A picture file before it is decoded.
 
+use super::convert::InputFile;
 use super::decode::input::{self, without_panics};
 use super::decode::{Opened, limits};
 use super::decoded::Picture;
 use super::formats::npy;
-use super::series::{AXIS_NAMES, Arrangement, Contents, Series, Volume, Z};
+use super::series::{AXIS_NAMES, Arrangement, Contents, Footprint, Series, Volume, Z};
 use crate::Result;
 use crate::io::reason::{distinct, format_error};
 use crate::io::source::Source;
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Which parts of a file are the [images](Picture::image) that are restored one by one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +40,10 @@ pub enum Split {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct PictureFile {
-    path: PathBuf,
+    input: InputFile,
     opened: Opened,
     split: Split,
+    missing: Option<f64>,
 }
 
 impl PictureFile {
@@ -57,7 +59,7 @@ impl PictureFile {
 
     pub(in crate::io) fn of(source: Source, path: &Path) -> Result<Self> {
         let opened = without_panics(|| input::open(source));
-        let opened = opened.map_err(|reason| format_error(path, reason))?;
+        let (opened, format) = opened.map_err(|reason| format_error(path, reason))?;
         let is_volume =
             |series: &Series| series.arrangement == Arrangement::Volumes && series.lengths[Z] > 1;
         let split = match opened.series.iter().any(is_volume) {
@@ -65,7 +67,11 @@ impl PictureFile {
             false => Split::Pages,
         };
         Ok(Self {
-            path: path.to_owned(),
+            input: InputFile {
+                path: path.to_owned(),
+                format,
+            },
+            missing: None,
             opened,
             split,
         })
@@ -81,9 +87,48 @@ impl PictureFile {
         if split == Split::Volumes {
             let opened = npy::as_stack(self.opened)
                 .and_then(|opened| limits::check_size(&opened.shapes).map(|()| opened));
-            self.opened = opened.map_err(|reason| format_error(&self.path, reason))?;
+            self.opened = opened.map_err(|reason| format_error(&self.input.path, reason))?;
         }
         Ok(self)
+    }
+
+    /// Takes the pixels that have `value` in every channel for [voids](crate::Image::voids), beside
+    /// those that the file marks itself. The value is in the file's units, such as −1024 in a CT
+    /// scan. These voids are written back as they were, and the output does not declare them.
+    #[must_use]
+    #[doc(alias = "nodata")]
+    pub fn missing(self, value: f64) -> Self {
+        Self {
+            missing: Some(value),
+            ..self
+        }
+    }
+
+    /// Whether the file has one axis only, as a spectrum has.
+    #[allow(dead_code)]
+    pub(crate) fn is_signal(&self) -> bool {
+        self.opened.series.iter().all(|series| series.is_signal)
+    }
+
+    /// Whether both files place their samples in the world, and do not cover the same box in the
+    /// same directions. Their samples then do not correspond index by index.
+    #[allow(dead_code)]
+    pub(crate) fn lies_elsewhere_than(&self, other: &Self) -> bool {
+        let both = self.footprint().zip(other.footprint());
+        both.is_some_and(|(own, other)| !other.matches(&own))
+    }
+
+    fn footprint(&self) -> Option<Footprint> {
+        let (series, [height, width, _]) = (&self.opened.series[0], self.opened.shapes[0]);
+        Some(series.affine?.footprint([width, height, series.lengths[Z]]))
+    }
+
+    /// [`Picture::check_format`] for an output that may have this file's own unusual extension.
+    #[allow(dead_code)]
+    pub(crate) fn check_format(&self, output: &Path, height: usize, width: usize) -> Result<()> {
+        let format = self.input.format_for(output);
+        let checked = format.and_then(|format| format.holds_size(height, width));
+        checked.map_err(|reason| format_error(output, reason))
     }
 
     /// Whether the images are volumes.
@@ -106,7 +151,7 @@ impl PictureFile {
         match self.opened.shapes.len() {
             1 => Ok(self),
             count => Err(format_error(
-                &self.path,
+                &self.input.path,
                 format!("it has {count} pages; give a picture of one page"),
             )),
         }
@@ -135,10 +180,17 @@ impl PictureFile {
         } = self.opened;
         let pages = without_panics(|| {
             limits::check_memory(samples)?;
-            decode(&mut warnings)
+            let pages = decode(&mut warnings)?;
+            match self.missing {
+                Some(value) => pages
+                    .into_iter()
+                    .map(|page| page.with_missing(value))
+                    .collect(),
+                None => Ok(pages),
+            }
         });
         let mut contents = Contents {
-            pages: pages.map_err(|reason| format_error(&self.path, reason))?,
+            pages: pages.map_err(|reason| format_error(&self.input.path, reason))?,
             series,
             origin,
         };
@@ -151,14 +203,19 @@ impl PictureFile {
             }
             volumes = Volume::gather(&mut contents)?;
         }
-        Ok(Picture::new(contents, volumes, distinct(warnings)))
+        Ok(Picture::new(
+            contents,
+            volumes,
+            distinct(warnings),
+            Some(self.input),
+        ))
     }
 }
 
 impl fmt::Debug for PictureFile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("PictureFile")
-            .field("path", &self.path)
+            .field("path", &self.input.path)
             .field("split", &self.split)
             .finish_non_exhaustive()
     }
@@ -169,10 +226,9 @@ impl Picture {
     /// name. The last three may be gzipped.
     ///
     /// An array has the shape (W), (H, W), (H, W, C) or (pages, H, W, C): three axes always mean
-    /// one page with channels, none of them alpha. NaN in a float file is kept.
+    /// one page with channels, none of them alpha. NaN and infinity are kept, as voids.
     ///
-    /// A panic inside a decoder comes back as an error. To keep it off the terminal, the first call
-    /// wraps the process's panic hook; every other panic still reaches that hook.
+    /// A panic inside a decoder comes back as an error, after the process's panic hook has seen it.
     ///
     /// # Errors
     ///

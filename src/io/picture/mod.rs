@@ -14,6 +14,8 @@ mod outline;
 mod samples;
 mod series;
 
+#[cfg(feature = "cli")]
+pub(crate) use decode::input::silence_decoder_panics;
 pub use decoded::Picture;
 pub use file::{PictureFile, Split};
 pub(super) use grey::read_grey;

@@ -163,8 +163,8 @@ fn floats_become_integers_by_their_values_unless_they_are_shades() {
         let samples = Array3::from_shape_vec((1, 2, 1), values.to_vec()).unwrap();
         let mut picture = Picture::from_samples(samples);
         picture.set_output_type::<u8>();
-        let (bytes, warnings) = written(&picture, "a.nii");
-        assert_eq!(bytes[352..], expected);
+        let (bytes, warnings) = written(&picture, "a.tif");
+        assert_eq!(bytes[8..10], expected);
         assert_has(&warnings, &[warning]);
     }
 }

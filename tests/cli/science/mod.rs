@@ -1,7 +1,7 @@
 //! Scientific files keep their values, axes, voids, coordinates and metadata.
 //!
-//! make_fixtures.py writes the fixtures with each format's usual library, and round_trip.py has
-//! those libraries check the executable's output.
+//! tests/formats/make_fixtures.py writes the fixtures with each format's usual library, and the
+//! tests beside it have those libraries check the executable's output.
 
 mod commands;
 mod conversions;

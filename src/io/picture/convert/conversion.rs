@@ -138,15 +138,37 @@ impl<'a> Conversion<'a> {
         };
         row.iter_mut()
             .for_each(|sample| *sample = self.storage.number(*sample));
-        if let Some(no_data) = self.no_data {
-            for (x, number) in row.iter_mut().enumerate() {
-                let is_void = plane.voids.is_some_and(|voids| voids[[y, x, channel]]);
-                if !(is_void && self.has_mask()) {
-                    *number = no_data.stored(*number, is_void, sample_type);
-                }
-            }
+        if self.no_data.is_some() || plane.voids.is_some() {
+            // Grey that is written as colour has one channel for all three bands.
+            self.mark_voids(&mut row, y, channel.min(self.page.image.channels() - 1));
         }
         row
+    }
+
+    /// Changes the numbers of a row so that the voids, and only they, read as voids again.
+    fn mark_voids(&self, row: &mut [f64], y: usize, channel: usize) {
+        let (page, sample_type) = (self.page, self.storage.sample_type);
+        let plane = page.image.plane();
+        // With several channels, a single one may well have the missing value.
+        let missing = page
+            .missing
+            .filter(|_| page.image.channels() == 1 && plane.voids.is_some());
+        let missing = missing.map(|it| NoData(self.storage.number(page.storage.sample(it.0))));
+        for (x, number) in row.iter_mut().enumerate() {
+            let is_void = plane.voids.is_some_and(|voids| voids[[y, x, channel]]);
+            if !is_void {
+                for marker in missing.into_iter().chain(self.no_data) {
+                    *number = marker.stored(*number, false, sample_type);
+                }
+            } else if let Some(no_data) = self.no_data
+                && !(self.has_mask() && number.is_finite())
+                && !page.is_missing(plane.samples[[y, x, channel]])
+            {
+                *number = no_data.stored(*number, true, sample_type);
+            } else if !number.is_finite() && sample_type.levels().is_some() {
+                *number = 0.0;
+            }
+        }
     }
 
     /// Whether a mask marks the voids, so that they keep their numbers.

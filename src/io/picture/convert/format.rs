@@ -27,7 +27,7 @@ pub enum Format {
 }
 
 /// A format's first extension is its name in messages.
-const EXTENSIONS: [(&str, Format); 22] = [
+const EXTENSIONS: [(&str, Format); 23] = [
     ("png", Format::Png),
     ("jpg", Format::Jpeg),
     ("jpeg", Format::Jpeg),
@@ -47,6 +47,7 @@ const EXTENSIONS: [(&str, Format); 22] = [
     ("ccp4", Format::Mrc),
     ("rec", Format::Mrc),
     ("st", Format::Mrc),
+    ("ali", Format::Mrc),
     ("fits", Format::Fits),
     ("fit", Format::Fits),
     ("fts", Format::Fits),
@@ -54,13 +55,7 @@ const EXTENSIONS: [(&str, Format); 22] = [
 
 impl Format {
     pub fn of(path: &Path) -> Parsed<Self> {
-        let is_gzipped = is_gzipped(path);
-        let extension = if is_gzipped {
-            inner_extension(path)
-        } else {
-            path.extension()
-        };
-        let extension = extension.unwrap_or_default();
+        let (is_gzipped, extension) = (is_gzipped(path), extension(path));
         let known = EXTENSIONS
             .iter()
             .find(|(name, _)| extension.eq_ignore_ascii_case(name))
@@ -182,6 +177,16 @@ impl Format {
 pub fn is_gzipped(path: &Path) -> bool {
     path.extension()
         .is_some_and(|last| last.eq_ignore_ascii_case("gz"))
+}
+
+/// The extension that names the format: the last, or the one before `.gz`.
+pub fn extension(path: &Path) -> &OsStr {
+    let extension = if is_gzipped(path) {
+        inner_extension(path)
+    } else {
+        path.extension()
+    };
+    extension.unwrap_or_default()
 }
 
 /// Whether the name ends like `.ome.tif`.

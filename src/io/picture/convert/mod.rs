@@ -2,6 +2,7 @@
 
 mod conversion;
 mod format;
+mod input_file;
 mod losses;
 mod numbers;
 mod plan;
@@ -9,5 +10,6 @@ mod stack;
 
 pub use conversion::Conversion;
 pub use format::Format;
+pub use input_file::InputFile;
 pub use plan::WritePlan;
 pub use stack::Stack;

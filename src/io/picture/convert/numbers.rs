@@ -16,27 +16,30 @@ pub struct OutputNumbers {
     wanted: Option<SampleType>,
     /// Whether floats are multiplied by the greatest of the wanted integers.
     pub stretches: bool,
+    /// The slope and intercept that keep small floats in the wanted integers, if the format has them.
+    fitted: Option<Scaling>,
     /// An MRC's own header can state types that the standard lacks.
     is_mrc_again: bool,
 }
 
 impl OutputNumbers {
     pub fn new(format: Format, wanted: Option<SampleType>, contents: &Contents) -> Self {
-        let is_unit_float = |page: &Page| {
-            let plane = page.image.plane();
-            let is_void = |index| plane.voids.is_some_and(|voids| voids[index]);
-            let mut samples = plane.samples.indexed_iter();
-            page.storage.levels().is_none()
-                && page.metadata.calibration.is_none()
-                && samples.all(|(index, sample)| sample.abs() <= UNIT_RANGE || is_void(index))
+        let holds_floats = |page: &Page| {
+            let is_float = page.storage.levels().is_none()
+                || page.storage.is_scaled() && format.holds_scaling();
+            is_float && page.metadata.calibration.is_none()
         };
-        let wants_integers = wanted.is_some_and(|wanted| wanted.levels().is_some());
+        let levels = wanted.and_then(SampleType::levels);
+        let pages = &contents.pages;
+        let range = levels
+            .filter(|_| format.holds_values() && pages.iter().all(holds_floats))
+            .and_then(|_| small_range(pages));
+        let fitted = range.zip(levels).filter(|_| format.holds_scaling());
         Self {
             format,
             wanted,
-            stretches: wants_integers
-                && format.holds_values()
-                && contents.pages.iter().all(is_unit_float),
+            stretches: range.is_some() && !format.holds_scaling(),
+            fitted: fitted.map(|(range, levels)| fit(range, levels.into())),
             is_mrc_again: format == Format::Mrc && matches!(contents.origin, FileOrigin::Mrc(_)),
         }
     }
@@ -83,7 +86,10 @@ impl OutputNumbers {
             match format.holds_values() && !self.stretches && !is_shade {
                 true => Storage {
                     sample_type,
-                    scaling: applied.map_or(Scaling::NONE, Scaling::inverse),
+                    scaling: applied
+                        .map(Scaling::inverse)
+                        .or(self.fitted)
+                        .unwrap_or(Scaling::NONE),
                     white: input.white,
                 },
                 false => Storage::of(sample_type),
@@ -96,7 +102,6 @@ impl OutputNumbers {
         let (input, sample_type) = (page.storage, storage.sample_type);
         let is_float = sample_type.levels().is_none();
         let is_masked = self.format == Format::Tiff && page.metadata.has_mask;
-        let has_voids = page.image.voids().is_some() && !is_masked;
         if self.format.is_raster() && is_float {
             return Some(NoData::NAN);
         }
@@ -109,6 +114,38 @@ impl OutputNumbers {
             .no_data
             .filter(|no_data| is_same && no_data.fits(sample_type));
         let declared = declared.filter(|no_data| !no_data.0.is_nan());
-        declared.or_else(|| has_voids.then(|| NoData::usual(sample_type)))
+        // Floats that had NaN without declaring it stay so.
+        let is_undeclared = is_float && page.metadata.no_data.is_none();
+        let needs_mark =
+            || !is_masked && page.has_void(|sample| sample.is_finite() || !is_undeclared);
+        declared.or_else(|| needs_mark().then(|| NoData::usual(sample_type)))
+    }
+}
+
+/// The least and greatest of 0 and all measurements; `None` if one lies beyond [`UNIT_RANGE`].
+fn small_range(pages: &[Page]) -> Option<[f64; 2]> {
+    let [mut least, mut greatest] = [0.0_f64; 2];
+    for plane in pages.iter().map(|page| page.image.plane()) {
+        for (index, &sample) in plane.samples.indexed_iter() {
+            if !plane.voids.is_some_and(|voids| voids[index]) {
+                (sample.abs() <= UNIT_RANGE).then_some(())?;
+                (least, greatest) = (least.min(sample), greatest.max(sample));
+            }
+        }
+    }
+    Some([least, greatest])
+}
+
+/// Spreads a range that includes 0 over a type's levels, but for the one that marks voids. Both
+/// numbers are exact in 32 bits, as NIfTI-1 stores them.
+fn fit([least, greatest]: [f64; 2], [lowest, highest]: [f64; 2]) -> Scaling {
+    let intercept = match lowest == 0.0 && least < 0.0 {
+        true => f64::from((least as f32).next_down()),
+        false => 0.0,
+    };
+    let slope = (greatest - intercept).max(intercept - least) / (highest - 1.0);
+    Scaling {
+        slope: (slope as f32).next_up().max(f32::MIN_POSITIVE).into(),
+        intercept,
     }
 }

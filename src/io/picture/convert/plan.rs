@@ -17,17 +17,18 @@ pub struct WritePlan<'a> {
     target: OutputNumbers,
     is_gzipped: bool,
     names_ome: bool,
+    name: String,
     contents: &'a Contents,
     pages: Vec<Conversion<'a>>,
 }
 
 impl<'a> WritePlan<'a> {
-    pub fn plan(
+    pub fn new(
         contents: &'a Contents,
         path: &Path,
+        format: Format,
         sample_type: Option<SampleType>,
     ) -> Parsed<Self> {
-        let format = Format::of(path)?;
         let (count, series) = (contents.pages.len(), contents.series.len());
         if count > 1 && !format.holds_any_layout() {
             return Err(format!(
@@ -58,6 +59,11 @@ impl<'a> WritePlan<'a> {
             target,
             is_gzipped: is_gzipped(path),
             names_ome: names_ome(path),
+            name: path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
             contents,
             pages,
         })
@@ -104,7 +110,7 @@ impl<'a> WritePlan<'a> {
             Format::Pfm => pnm::write_floats(first, out),
             Format::Npy => npy::write(&self.pages, self.contents, out),
             Format::Nifti => nifti::write(&stacks()?[0], origin, out, warnings),
-            Format::Mrc => mrc::write(&stacks()?[0], origin, out, warnings),
+            Format::Mrc => mrc::write(&stacks()?[0], origin, &self.name, out, warnings),
             Format::Fits => fits::write(&stacks()?, origin, out, warnings),
         }
     }

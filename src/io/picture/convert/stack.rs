@@ -45,7 +45,7 @@ impl<'a> Stack<'a> {
     }
 
     pub fn is_zoomed(&self) -> bool {
-        self.zoom != [1.0; 3]
+        self.zoom != [1.0; 3] || self.series.is_resliced()
     }
 
     /// The lengths along T, Z and C of the planes, where each band of a page is one.

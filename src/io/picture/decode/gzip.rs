@@ -17,7 +17,9 @@ pub fn open(mut packed: Source) -> Parsed<Source> {
         position: 0,
     };
     let stream = BufReader::with_capacity(1 << 16, unpacked);
-    Source::between(stream, bound.min(stated.into()), bound).map_err(damaged)
+    let mut source = Source::between(stream, bound.min(stated.into()), bound).map_err(damaged)?;
+    source.name = packed.name;
+    Ok(source)
 }
 
 struct Unpacked {

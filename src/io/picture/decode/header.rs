@@ -1,5 +1,6 @@
 //! What a file says of a page before it is decoded, and the one way from stored pixels to a page.
 
+use crate::image::Coding;
 use crate::io::picture::metadata::{DensityUnit, Metadata, Orientation};
 use crate::io::picture::samples::{SampleType, Storage};
 use crate::io::picture::series::{Page, Spacing};
@@ -24,6 +25,7 @@ pub struct PageHeader {
     pub alpha: Option<AlphaBand>,
     pub colour: Colour,
     pub sample_type: SampleType,
+    pub coding: Coding,
     pub orientation: Orientation,
     /// The pixel size in map coordinates, which takes precedence over the resolution.
     pub ground_spacing: Option<Spacing>,
@@ -43,6 +45,7 @@ impl PageHeader {
             }),
             colour: if bands < 3 { Colour::Grey } else { Colour::Rgb },
             sample_type,
+            coding: Coding::default(),
             orientation: Orientation::default(),
             ground_spacing: None,
             metadata: Metadata::default(),
@@ -103,8 +106,10 @@ impl PageHeader {
                 samples.extend_from_slice(&bands[..channels]);
             }
         }
+        self.coding.is_one_bit |= self.sample_type.bits() == 1;
         let storage = Storage::of(self.sample_type.at_least_a_byte());
         let mut image = Image::of_plane(Array3::from_shape_vec(shape, samples).map_err(damaged)?)
+            .with_coding(self.coding)
             .with_colour(self.colour)
             .map_err(damaged)?;
         if let Some(band) = self.alpha {
@@ -156,4 +161,30 @@ impl PageHeader {
 /// A buffer for a decoder. The system backs it with memory only as far as the decoder gets.
 pub fn zeroed(bytes: usize) -> Parsed<Vec<u8>> {
     bytemuck::try_zeroed_vec(bytes).map_err(|()| out_of_memory(bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::image::Coding;
+    use crate::io::picture::PictureFile;
+    use crate::io::source::Source;
+
+    fn coding_of(file: Vec<u8>) -> Coding {
+        let source = Source::new(std::io::Cursor::new(file)).unwrap();
+        let picture = PictureFile::of(source, "in".as_ref()).unwrap().read();
+        picture.unwrap().image(0).unwrap().coding()
+    }
+
+    #[test]
+    fn a_page_knows_its_jpeg_table_and_its_single_bit() {
+        let mut jpeg = Vec::new();
+        let encoder = jpeg_encoder::Encoder::new(&mut jpeg, 50);
+        encoder
+            .encode(&[0; 3], 1, 1, jpeg_encoder::ColorType::Rgb)
+            .unwrap();
+        // Table K.1 of the standard starts with 16, 11, 12, 14, 12, 10, 16, 14, 13 and 14.
+        assert_eq!(coding_of(jpeg).jpeg_step, Some(13.2 / 255.0));
+        assert!(coding_of(b"P1 2 1 0 1".into()).is_one_bit);
+        assert!(!coding_of(b"P2 2 1 255 0 255".into()).is_one_bit);
+    }
 }

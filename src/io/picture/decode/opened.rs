@@ -34,9 +34,10 @@ impl Opened {
     }
 
     pub fn single(
-        header: PageHeader,
+        mut header: PageHeader,
         decode: impl FnOnce(PageHeader) -> Parsed<Page> + Send + 'static,
     ) -> Parsed<Self> {
+        header.orientation = header.metadata.orientation(header.orientation);
         let shape = header.shape();
         let series = vec![Series::list(0..1, header.spacing())];
         let decode = |_: &mut _| Ok(vec![decode(header)?]);

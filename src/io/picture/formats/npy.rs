@@ -1,6 +1,7 @@
 //! A `.npy` array as a picture.
 
 use crate::Image;
+use crate::image::Coding;
 use crate::io::npy;
 use crate::io::picture::convert::Conversion;
 use crate::io::picture::decode::Opened;
@@ -36,10 +37,12 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
         array /= sample_type.scale();
         let page = |samples| {
             let samples = Array3::from_shape_vec(shape, samples).map_err(damaged)?;
-            Ok(Page::plain(
-                samples,
-                Storage::of(sample_type.at_least_a_byte()),
-            ))
+            let coding = Coding {
+                is_one_bit: sample_type.bits() == 1,
+                jpeg_step: None,
+            };
+            let image = Image::of_plane(samples).with_coding(coding);
+            Page::of(image, Storage::of(sample_type.at_least_a_byte())).with_marked_voids()
         };
         if count == 1 && array.is_standard_layout() {
             Ok(vec![page(array.into_raw_vec_and_offset().0)?])
@@ -53,13 +56,20 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
             (0..count).map(next_page).collect()
         }
     };
-    let series = vec![Series::list(0..count, Spacing::default())];
+    let series = vec![Series {
+        is_signal: axes == "X",
+        ..Series::list(0..count, Spacing::default())
+    }];
     let mut opened = Opened::new(vec![shape; count], series, FileOrigin::Array(axes), decode);
     if let ("YXC", [depth, height, channels]) = (axes, shape)
         && channels >= MANY_CHANNELS
     {
         opened.warnings.push(format!(
             "the array ({depth}, {height}, {channels}) is taken as one page of {channels} channels; if its first axis is z, give --volume"
+        ));
+    } else if let ("PYXC", [.., channels @ MANY_CHANNELS..=usize::MAX]) = (axes, shape) {
+        opened.warnings.push(format!(
+            "the array's last axis is taken for {channels} channels; if it is x, save the array as (pages, H, W, 1)"
         ));
     }
     Ok(opened)
@@ -75,12 +85,13 @@ pub fn as_stack(opened: Opened) -> Parsed<Opened> {
     check_page_count(count)?;
     let decode = move |warnings: &mut _| {
         let Page { image, storage, .. } = (opened.decode)(warnings)?.remove(0);
+        let coding = image.coding();
         let samples = image
             .into_samples()
             .into_shape_with_order([count, height, width]);
         let stack = Image::new(samples.map_err(damaged)?, "ZYX").map_err(damaged)?;
-        let pages = stack.pages().map(|image| Page::of(image, storage));
-        Ok(pages.collect())
+        let page = |image: Image| Page::of(image.with_coding(coding), storage).with_marked_voids();
+        stack.pages().map(page).collect()
     };
     let shape = [height, width, 1];
     let series = vec![Series::list(0..count, Spacing::default())];
@@ -100,15 +111,13 @@ pub fn write(pages: &[Conversion<'_>], contents: &Contents, out: &mut dyn Write)
         ..
     } = pages[0];
     let shape = match (&contents.origin, pages.len(), bands) {
-        (FileOrigin::Nifti(_) | FileOrigin::Mrc(_) | FileOrigin::Fits(_), ..)
-            if contents.series.len() == 1 =>
-        {
+        (_, 1, 1) if height == 1 && contents.series[0].is_signal => vec![width],
+        (origin, ..) if contents.series.len() == 1 && !matches!(origin, FileOrigin::Array(_)) => {
             let axes = contents.series[0].axes().map(|(_, length)| length);
             axes.chain([height, width])
                 .chain((bands > 1).then_some(bands))
                 .collect()
         }
-        (FileOrigin::Array("X"), 1, 1) if height == 1 => vec![width],
         (FileOrigin::Array("YXC"), 1, _) => vec![height, width, bands],
         (FileOrigin::Array("PYXC"), count, _) => vec![count, height, width, bands],
         (FileOrigin::Array("PYX"), count, 1) | (_, count @ 2.., 1) => vec![count, height, width],

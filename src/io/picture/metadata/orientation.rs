@@ -1,6 +1,6 @@
 //! How a stored page is turned for display.
 
-/// The code 1 to 8 of TIFF and EXIF. Viewers take any other as upright.
+/// The code 1 to 8 of TIFF and EXIF. Viewers take any other as upright, and 0 says that none is stated.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Orientation(pub u32);
 

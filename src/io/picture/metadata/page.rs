@@ -60,6 +60,14 @@ impl Metadata {
         code.map(Orientation).unwrap_or_default()
     }
 
+    /// The orientation that EXIF or TIFF has `stated`, or failing that the XMP packet's.
+    pub fn orientation(&self, stated: Orientation) -> Orientation {
+        let packet = self.xmp.as_deref().filter(|_| stated.0 == 0);
+        packet
+            .and_then(xmp::orientation)
+            .map_or(stated, Orientation)
+    }
+
     /// Notes that output will lack these tags, if there are any.
     pub fn leave_tags(&mut self, kind: &str, tags: impl IntoIterator<Item = u16>) {
         let codes: Vec<_> = tags.into_iter().map(|tag| tag.to_string()).collect();

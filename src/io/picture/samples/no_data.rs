@@ -23,10 +23,10 @@ impl NoData {
         sample_type.levels().is_none() || sample_type.nearest(self.0) == self.0
     }
 
-    /// Whether `number`, once stored, is a void. NaN always is.
+    /// Whether `number`, once stored, is a void. In floats, NaN and infinity always are.
     pub fn marks(self, number: f64, sample_type: SampleType) -> bool {
         let is_extreme = |number: f64| number * self.0.signum() >= NEARLY_GREATEST;
-        number.is_nan()
+        !number.is_finite() && sample_type.levels().is_none()
             || self.fits(sample_type) && sample_type.nearest(number) == sample_type.nearest(self.0)
             || is_extreme(number) && is_extreme(self.0)
     }
@@ -38,7 +38,7 @@ impl NoData {
         }
         match sample_type.levels() {
             _ if is_void => self.0,
-            _ if number.is_nan() => number,
+            None if !number.is_finite() => number,
             Some((lowest, highest)) => {
                 let is_above = self.0 == lowest || number >= self.0 && self.0 != highest;
                 if is_above { self.0 + 1.0 } else { self.0 - 1.0 }

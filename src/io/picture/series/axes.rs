@@ -1,5 +1,6 @@
 //! Pages of one shape that belong together along time, depth and channel.
 
+use super::affine::Affine;
 use super::spacing::Spacing;
 use std::ops::Range;
 
@@ -28,11 +29,17 @@ pub struct Series {
     pub lengths: [usize; 3],
     /// The axes, from the slowest to the fastest.
     pub order: [usize; 3],
-    /// The number of pages before any zoom. The spacing, too, is that before any zoom.
-    pub count_read: usize,
+    /// The lengths before any zoom. The spacing, too, is that before any zoom.
+    pub lengths_read: [usize; 3],
     pub spacing: Spacing,
     /// The index of its FITS header, OME image or tifffile description in the file's origin.
     pub entry: Option<usize>,
+    /// Whether the file has one axis only, so that its page is one row.
+    pub is_signal: bool,
+    /// Whether Z is only the default for an axis that the file does not name.
+    pub is_z_assumed: bool,
+    /// Where the samples lie in the world, if the file says so.
+    pub affine: Option<Affine>,
 }
 
 impl Series {
@@ -44,9 +51,12 @@ impl Series {
             start: 0,
             lengths,
             order: [T, Z, C],
-            count_read: lengths.into_iter().fold(1, usize::saturating_mul),
+            lengths_read: lengths,
             spacing,
             entry: None,
+            is_signal: false,
+            is_z_assumed: false,
+            affine: None,
         }
     }
 
@@ -67,6 +77,16 @@ impl Series {
 
     pub fn count(&self) -> usize {
         self.lengths.into_iter().fold(1, usize::saturating_mul)
+    }
+
+    /// How many times as many pages it has along `axis` as when it was read.
+    pub fn zoom(&self, axis: usize) -> f64 {
+        self.lengths[axis] as f64 / self.lengths_read[axis] as f64
+    }
+
+    /// Whether the number of pages has changed since it was read.
+    pub fn is_resliced(&self) -> bool {
+        self.lengths != self.lengths_read
     }
 
     pub fn pages(&self) -> Range<usize> {

@@ -1,9 +1,10 @@
 //! All that was read from a file.
 
-use super::axes::Series;
+use super::axes::{Series, T, Z};
 use super::page::Page;
 use super::spacing::Spacing;
 use crate::io::picture::formats::raw_header::RawHeader;
+use crate::{Colour, Image};
 use std::sync::Arc;
 
 /// The part of a file that describes it as a whole. Output of the same kind starts from it.
@@ -51,15 +52,39 @@ impl Contents {
     /// How many times as many samples a series has along Z, Y and X as when it was read.
     pub fn zoom(&self, series: &Series) -> [f64; 3] {
         let [down, across] = self.pages[series.start].zoom();
-        [
-            series.count() as f64 / series.count_read as f64,
-            down,
-            across,
-        ]
+        [series.zoom(Z), down, across]
     }
 
     pub fn spacing(&self, series: &Series) -> Spacing {
-        series.spacing.zoomed(self.zoom(series))
+        Spacing {
+            interval: series
+                .spacing
+                .interval
+                .map(|seconds| seconds / series.zoom(T)),
+            ..series.spacing.zoomed(self.zoom(series))
+        }
+    }
+
+    /// Three planes as one page of red, green and blue, if they are channels or an unnamed axis.
+    pub fn as_colour(&self) -> Option<Self> {
+        let [series] = &self.series[..] else {
+            return None;
+        };
+        let is_colour =
+            series.lengths == [1, 1, 3] || series.lengths == [1, 3, 1] && series.is_z_assumed;
+        if !is_colour || self.pages[0].image.channels() > 1 {
+            return None;
+        }
+        let planes = self.pages.iter().map(|page| page.image.clone());
+        let image = Image::joined(planes.collect(), [1, 1, 3]).ok()?.part(false);
+        Some(Self {
+            pages: vec![Page {
+                image: image.with_colour(Colour::Rgb).ok()?,
+                ..self.pages[0].clone()
+            }],
+            series: vec![Series::list(0..1, series.spacing.clone())],
+            origin: self.origin.clone(),
+        })
     }
 
     /// Gives a series another `length` along `axis`. Each new page is the old one at its place.

@@ -1,11 +1,13 @@
 //! Decoded pages, and the axes and spacing that join them into series and volumes.
 
+mod affine;
 mod axes;
 mod contents;
 mod page;
 mod spacing;
 mod volume;
 
+pub use affine::{Affine, Footprint};
 pub use axes::{AXIS_NAMES, Arrangement, C, Series, T, Z, place};
 pub use contents::{Contents, FileOrigin, KeptHdu, TiffOrigin};
 pub use page::Page;

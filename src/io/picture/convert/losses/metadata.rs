@@ -30,8 +30,14 @@ pub fn of_page(converted: &Conversion<'_>) -> Vec<String> {
             "alpha is dropped, as {format} has none; .png and .tif keep it",
         ),
         (
-            image.voids().is_some() && !marks_voids,
+            !marks_voids && page.has_void(f64::is_finite),
             "the voids are no longer marked, and hold their old numbers; .tif and .fits mark them",
+        ),
+        (
+            !marks_voids
+                && converted.storage.levels().is_some()
+                && page.has_void(|sample| !sample.is_finite()),
+            "NaN and infinity are written as 0, as integers have neither; .tif and .npy keep them",
         ),
         (
             metadata.calibration.is_some() && !format.holds_values(),

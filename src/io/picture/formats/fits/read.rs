@@ -1,5 +1,6 @@
 //! Reading FITS. The first image is restored, and so is each later one of the same name, such as
-//! `SCI` or `CCD2` after `CCD1`. Tables, and images such as errors and quality flags, are copied.
+//! `SCI` or `CCD2` after `CCD1`, or of the same type if both have no name. Tables, and images such
+//! as errors and quality flags, are copied.
 
 use super::cards::{BLOCK, Cards, is_end};
 use super::{axes, world};
@@ -22,15 +23,17 @@ struct Hdu {
 pub fn open(mut source: Source) -> Parsed<Opened> {
     let (mut shapes, mut series, mut rasters) = (Vec::new(), Vec::new(), Vec::new());
     let (mut hdus, mut warnings) = (Vec::<Hdu>::new(), Vec::new());
-    let (mut offset, mut header_bytes, mut first_stem) = (0, 0, None);
+    let (mut offset, mut header_bytes, mut first_kind) = (0, 0, None);
     loop {
         let hdu = Hdu::read(&mut source, offset, &mut header_bytes)?;
-        let name = hdu.cards.text("EXTNAME");
+        let name = hdu.cards.text("EXTNAME").filter(|name| !name.is_empty());
         let stem = name
             .as_deref()
             .unwrap_or_default()
             .replace(|digit: char| digit.is_ascii_digit(), "");
-        if hdu.is_image() && *first_stem.get_or_insert_with(|| stem.clone()) == stem {
+        // Without a name, only the type tells flags or a mask from another image.
+        let kind = (stem, hdu.cards.number("BITPIX").filter(|_| name.is_none()));
+        if hdu.is_image() && *first_kind.get_or_insert_with(|| kind.clone()) == kind {
             let (found, raster) = hdu.image()?;
             series.push(Series {
                 name,
@@ -147,6 +150,12 @@ impl Hdu {
         }
         let series = Series {
             order: axes::order(&roles),
+            is_signal: self.lengths.len() == 1,
+            is_z_assumed: roles.iter().all(|axis| {
+                self.cards
+                    .text(&format!("CTYPE{}", axis.number))
+                    .is_none_or(|kind| kind.is_empty())
+            }),
             ..Series::new(lengths, world::spacing(&self.cards, &roles))
         };
         let shape = [*self.lengths.get(1).unwrap_or(&1), self.lengths[0], 1];

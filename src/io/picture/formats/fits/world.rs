@@ -79,14 +79,70 @@ pub fn zoom(cards: &mut Cards, zoom: &[f64], warnings: &mut Vec<String>) {
         }
         _ => value,
     });
-    const UNSCALED: [&str; 6] = [
-        "PLTRAH", "CPDIS1", "D2IMDIS1", "LTM1_1", "DATASEC", "PC001001",
-    ];
-    if let Some(keyword) = UNSCALED.into_iter().find(|keyword| cards.has(keyword)) {
+    let unscaled: Vec<_> = cards
+        .keywords()
+        .filter(|keyword| counts_pixels(keyword))
+        .collect();
+    if !unscaled.is_empty() {
         warnings.push(format!(
-            "{keyword} and the cards that go with it still count the input's pixels"
+            "{} and the cards that go with them still count the input's pixels",
+            unscaled.join(", ")
         ));
     }
+    let pixels = factor(1) * factor(2);
+    if let Some(card) = flux_card(cards).filter(|_| pixels != 1.0) {
+        warnings.push(format!(
+            "{card} says that the values are per pixel, and each new pixel keeps its value, so sums grow {pixels} times; divide by that for photometry"
+        ));
+    }
+}
+
+/// Whether a card depends on the pixel grid and is not brought up to date: plate solutions,
+/// distortion tables, sections, pixel sizes, and the matrix in its form from before the standard.
+fn counts_pixels(keyword: &str) -> bool {
+    const UNSCALED: [&str; 11] = [
+        "PLTRAH", "CPDIS1", "D2IMDIS1", "LTM1_1", "DATASEC", "PIXSCALE", "PIXSCAL1", "SECPIX",
+        "SECPIX1", "XPIXSZ", "BAYERPAT",
+    ];
+    UNSCALED.contains(&keyword) || matches!(parse(keyword), Some(("CD" | "PC", 1001.., None)))
+}
+
+/// The card that shows the values to be a flux or a count in each pixel, and no surface brightness.
+fn flux_card(cards: &Cards) -> Option<String> {
+    const PER_AREA: [&str; 6] = ["beam", "sr", "arcsec", "arcmin", "deg", "ster"];
+    const PER_PIXEL: [&str; 16] = [
+        "pix",
+        "pixel",
+        "adu",
+        "dn",
+        "ct",
+        "count",
+        "e",
+        "electron",
+        "ph",
+        "photon",
+        "jy",
+        "mjy",
+        "ujy",
+        "njy",
+        "nmgy",
+        "nanomaggy",
+    ];
+    let unit = cards.text("BUNIT").unwrap_or_default();
+    let lower = unit.to_ascii_lowercase();
+    let has = |names: &[&str]| {
+        let mut words = lower.split(|letter: char| !letter.is_ascii_alphabetic());
+        words.any(|word| names.contains(&word.trim_end_matches('s')))
+    };
+    if has(&PER_AREA) {
+        return None;
+    }
+    let zero_point = ["MAGZP", "MAGZERO", "MAGZPT", "PHOTFLAM"]
+        .into_iter()
+        .find(|name| cards.has(name));
+    has(&PER_PIXEL)
+        .then(|| format!("BUNIT = '{unit}'"))
+        .or(zero_point.map(String::from))
 }
 
 /// A card that is left out has a default, which zooming must change too.

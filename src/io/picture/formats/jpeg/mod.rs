@@ -6,5 +6,6 @@ mod stream;
 mod write;
 
 pub use read::open;
+pub use segments::Segments;
 pub use stream::JpegStream;
 pub use write::write;

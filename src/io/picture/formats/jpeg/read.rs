@@ -12,11 +12,13 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
     let mut stream = JpegStream::open(source.bytes_at(0, source.length)?)?;
     let mut header = PageHeader::new(stream.height, stream.width, stream.bands, SampleType::BYTE);
     header.alpha = None;
+    header.coding.jpeg_step = stream.segments.quantisation_step();
     if stream.bands == 4 {
         header.colour = Colour::Cmyk;
     }
     header.metadata.profile = stream.profile.take().map(Into::into);
     header.metadata.resolution = stream.segments.resolution;
+    let mut trailer = stream.segments.trailer;
     for (marker, body) in std::mem::take(&mut stream.segments.descriptions) {
         let metadata = &mut header.metadata;
         match marker {
@@ -25,7 +27,9 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
             APP1 if body.starts_with(EXTENDED_XMP) => metadata.jpeg_segments.push((marker, body)),
             APP2 if body.starts_with(b"ICC_PROFILE") => {}
             APP2 if body.starts_with(b"MPF") => {
-                metadata.left_behind.push("the further pictures in the input, such as previews or a gain map, are left out".into());
+                // Those pictures are what follows the end marker.
+                trailer = 0;
+                metadata.left_behind.push("the further pictures in the input, such as previews or a gain map, are left out, and so is any video".into());
             }
             APP13 => metadata
                 .jpeg_segments
@@ -36,6 +40,11 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
                 marker & 15
             )),
         }
+    }
+    if trailer > 0 {
+        header.metadata.left_behind.push(format!(
+            "the {trailer} bytes after the picture, such as a motion photo's video, are left out"
+        ));
     }
     Opened::single(header, |header| {
         let is_ycck = stream.is_ycck();

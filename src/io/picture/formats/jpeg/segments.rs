@@ -22,6 +22,12 @@ pub struct Segments {
     pub scans: usize,
     /// The offset at which the last scan ends.
     pub scan_end: usize,
+    /// What follows the end marker, in bytes, unless it is only padding.
+    pub trailer: usize,
+    /// The mean step of the ten lowest frequencies in each of the four quantisation tables.
+    steps: [Option<f64>; 4],
+    /// The table of the first component.
+    first_table: usize,
 }
 
 impl Segments {
@@ -39,7 +45,13 @@ impl Segments {
             }
             let (marker, length) = match *rest {
                 [0xD9, ..] if found.scans == 0 => return Err(damaged("the JPEG data has no scan")),
-                [0xD9, ..] => return Ok(found),
+                [0xD9, ref trailer @ ..] => {
+                    let is_padding = trailer
+                        .iter()
+                        .all(|byte| matches!(byte, 0 | 0xFF | b'\r' | b'\n'));
+                    found.trailer = if is_padding { 0 } else { trailer.len() };
+                    return Ok(found);
+                }
                 [marker, high, low, ..] => (marker, usize::from(u16::from_be_bytes([high, low]))),
                 _ => return Err(truncated()),
             };
@@ -61,14 +73,39 @@ impl Segments {
             }
             (0xC0..=0xC2, [_, _, _, _, _, _, components @ ..]) => {
                 self.is_progressive = marker == 0xC2;
+                self.first_table = components.get(2).map_or(0, |table| usize::from(table & 3));
                 let factors = |&[_, both, _]: &[u8; 3]| [both >> 4, both & 15].map(usize::from);
                 self.sampling = components.as_chunks().0.iter().map(factors).collect();
             }
+            (0xDB, _) => self.add_tables(body),
             (0xDA, _) => self.scans += 1,
             (APP1..=APP13 | 0xEF | COMMENT, _) => self.descriptions.push((marker, body.to_vec())),
             _ => {}
         }
         Ok(())
+    }
+
+    /// A table is a byte with its precision and number, then 64 steps from the lowest frequency up.
+    fn add_tables(&mut self, mut body: &[u8]) {
+        while let [kind, rest @ ..] = body {
+            let width = if kind >> 4 == 0 { 1 } else { 2 };
+            let Some((table, rest)) = rest.split_at_checked(64 * width) else {
+                return;
+            };
+            let step = |bytes: &[u8]| {
+                bytes
+                    .iter()
+                    .fold(0.0, |high, &low| 256.0 * high + f64::from(low))
+            };
+            let sum: f64 = table.chunks(width).take(10).map(step).sum();
+            self.steps[usize::from(kind & 3)] = Some(sum / 10.0);
+            body = rest;
+        }
+    }
+
+    /// The coarseness of the first component, as [`Coding`](crate::image::Coding) defines it.
+    pub fn quantisation_step(&self) -> Option<f64> {
+        Some(self.steps[self.first_table]? / 255.0)
     }
 
     /// The pixels of a unit along an axis (0 across, 1 down), if a component is coarser there.

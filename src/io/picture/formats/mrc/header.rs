@@ -41,6 +41,22 @@ pub const IMAGE_STACK: f64 = 0.0;
 pub const VOLUME: f64 = 1.0;
 pub const VOLUME_STACK: f64 = 401.0;
 
+/// Whether a file of this name is by custom a stack of images: particles, or a tilt series.
+pub fn names_stack(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    [".mrcs", ".st", ".ali", ".preali"]
+        .iter()
+        .any(|end| name.ends_with(end))
+}
+
+/// Whether the header says that the sections are separate images. The standard gives such a stack
+/// the space group 0 and MZ = 1, while RELION writes volumes with that group and MZ = NZ.
+pub fn states_stack(header: &RawHeader) -> bool {
+    let [sections, depth] = [N, M].map(|slot| header.get_all::<3>(slot)[2]);
+    header.get(ISPG) == IMAGE_STACK && depth != sections
+}
+
 /// The cell's axis, from 0, along the columns, the rows and the sections.
 pub fn cell_axes(header: &RawHeader) -> [usize; 3] {
     let axes = header

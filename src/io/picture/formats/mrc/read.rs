@@ -1,8 +1,7 @@
 //! Reading MRC.
 
 use super::header::{
-    self, BYTES, IMAGE_STACK, IMOD_STAMP, ISPG, M, MACHST, MAPC, MODE, MODES, N, NSYMBT, RGB_MODE,
-    VOLUME_STACK,
+    self, BYTES, IMOD_STAMP, ISPG, M, MACHST, MAPC, MODE, MODES, N, NSYMBT, RGB_MODE, VOLUME_STACK,
 };
 use crate::io::picture::decode::limits::check_metadata;
 use crate::io::picture::decode::{Opened, Raster};
@@ -34,7 +33,7 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
     );
     let shapes = raster.check(&mut source)?;
     header.bytes = source.bytes_at(0, offset)?;
-    let series = vec![series(&header, sections)];
+    let series = vec![series(&header, sections, &source.name)];
     let decode = move |warnings: &mut _| raster.read_to_end(&mut source, warnings);
     Ok(Opened::new(shapes, series, FileOrigin::Mrc(header), decode))
 }
@@ -59,14 +58,14 @@ fn sample_type(header: &RawHeader) -> Parsed<(SampleType, usize)> {
     }
 }
 
-fn series(header: &RawHeader, sections: usize) -> Series {
+fn series(header: &RawHeader, sections: usize, name: &str) -> Series {
     let voxel = header::voxel(header);
     let [x, y, z] = header::cell_axes(header).map(|axis| Some(voxel[axis]));
     let (group, depth) = (header.get(ISPG), header.get_all::<3>(M)[2] as usize);
-    let lengths = if group == IMAGE_STACK {
-        [sections, 1, 1]
-    } else if group >= VOLUME_STACK && sections.is_multiple_of(depth) {
+    let lengths = if group >= VOLUME_STACK && sections.is_multiple_of(depth) {
         [sections / depth, depth, 1]
+    } else if header::names_stack(name) || header::states_stack(header) {
+        [sections, 1, 1]
     } else {
         [1, sections, 1]
     };

@@ -6,7 +6,7 @@ use super::header::{
 };
 use crate::io::picture::convert::Stack;
 use crate::io::picture::formats::raw_header::RawHeader;
-use crate::io::picture::series::{C, FileOrigin, T, Z, first_centre};
+use crate::io::picture::series::{Arrangement, C, FileOrigin, T, Z, first_centre};
 use std::io::{self, Write};
 
 const ORDER: [usize; 3] = [T, C, Z];
@@ -14,6 +14,7 @@ const ORDER: [usize; 3] = [T, C, Z];
 pub fn write(
     stack: &Stack<'_>,
     origin: &FileOrigin,
+    name: &str,
     out: &mut dyn Write,
     warnings: &mut Vec<String>,
 ) -> io::Result<()> {
@@ -36,6 +37,7 @@ pub fn write(
         N,
         [page.width, page.height, sections].map(|length| length as f64),
     );
+    state_sections(&mut header, stack, name, warnings);
     let statistics = stack.statistics();
     header.set_all(
         DMIN,
@@ -52,6 +54,34 @@ pub fn write(
 
     out.write_all(&header.bytes)?;
     stack.write(ORDER, is_rgb, header.big_endian, out)
+}
+
+/// Makes the header and the output's `name` agree on whether the sections are images or a volume.
+fn state_sections(
+    header: &mut RawHeader,
+    stack: &Stack<'_>,
+    name: &str,
+    warnings: &mut Vec<String>,
+) {
+    let (group, [frames, depth, _]) = (header.get(ISPG), stack.lengths());
+    let is_named_stack = header::names_stack(name);
+    let must_change = match is_named_stack {
+        true => group != IMAGE_STACK,
+        false => frames > 1 && !header::states_stack(header),
+    };
+    if group >= VOLUME_STACK {
+        return;
+    }
+    if is_named_stack && depth > 1 && stack.series.arrangement != Arrangement::List {
+        warnings
+            .push("a file of this name is read as a stack of images; .mrc keeps the volume".into());
+    }
+    if must_change {
+        let ([x, y, slices], [a, b, c]) = (header.get_all(M), header.get_all(CELLA));
+        header.set(ISPG, IMAGE_STACK);
+        header.set_all(M, [x, y, 1.0]);
+        header.set_all(CELLA, [a, b, c / slices.max(1.0)]);
+    }
 }
 
 fn new_header(stack: &Stack<'_>, warnings: &mut Vec<String>) -> RawHeader {

@@ -2,7 +2,7 @@
 
 use crate::io::picture::formats::raw_header::{RawHeader, Slot};
 use crate::io::picture::samples::SampleType::{self, Float, Signed, Unsigned};
-use crate::io::picture::series::{C, T, Z};
+use crate::io::picture::series::{Affine, C, T, Z};
 
 /// The order of the pages in the file.
 pub const ORDER: [usize; 3] = [C, T, Z];
@@ -39,6 +39,7 @@ pub struct Version {
     pub scl_slope: Slot,
     /// `slice_start`, `slice_end` and `slice_code`.
     pub slice_timing: [Slot; 3],
+    pub toffset: Slot,
     pub xyzt_units: Slot,
     /// Followed by `sform_code`.
     pub qform_code: Slot,
@@ -62,6 +63,7 @@ pub const NIFTI_1: Version = Version {
         Slot(120, Signed(16)),
         Slot(122, Unsigned(8)),
     ],
+    toffset: Slot(136, Float(32)),
     xyzt_units: Slot(123, Unsigned(8)),
     qform_code: Slot(252, Signed(16)),
     quatern: Slot(256, Float(32)),
@@ -86,6 +88,7 @@ pub const NIFTI_2: Version = Version {
     quatern: Slot(352, Float(64)),
     qoffset: Slot(376, Float(64)),
     srow: Slot(400, Float(64)),
+    toffset: Slot(216, Float(64)),
     xyzt_units: Slot(500, Signed(32)),
     intent_code: Slot(504, Signed(32)),
 };
@@ -96,6 +99,26 @@ impl Version {
         [&NIFTI_1, &NIFTI_2]
             .into_iter()
             .find(|version| version.bytes as f64 == size)
+    }
+
+    /// The affine that the quaternion, `pixdim` and `qoffset` state.
+    pub fn qform(&self, header: &RawHeader) -> Affine {
+        let rotation = rotation(header.get_all(self.quatern));
+        let [sign, x, y, z] = header.get_all(self.pixdim);
+        // The sign of pixdim[0] mirrors z.
+        let lengths = [x, y, if sign < 0.0 { -z } else { z }];
+        Affine {
+            origin: header.get_all(self.qoffset),
+            steps: [0, 1, 2].map(|axis| rotation.map(|row| row[axis] * lengths[axis])),
+        }
+    }
+
+    /// The sform if it is in use, or else the qform if that is.
+    pub fn affine(&self, header: &RawHeader) -> Option<Affine> {
+        match header.get_all(self.qform_code).map(|code| code > 0.0) {
+            [_, true] => Some(Affine::of_rows(header.get_all(self.srow))),
+            [has_qform, _] => has_qform.then(|| self.qform(header)),
+        }
     }
 
     /// The lengths along x, y, z, t and the channels, which are the last three axes together.
@@ -116,4 +139,26 @@ impl Version {
             (5..8).map(length).product(),
         ]
     }
+}
+
+/// The matrix of the unit quaternion (a, b, c, d) with a ≥ 0.
+fn rotation([b, c, d]: [f64; 3]) -> [[f64; 3]; 3] {
+    let a = (1.0 - b * b - c * c - d * d).max(0.0).sqrt();
+    [
+        [
+            a * a + b * b - c * c - d * d,
+            2.0 * (b * c - a * d),
+            2.0 * (b * d + a * c),
+        ],
+        [
+            2.0 * (b * c + a * d),
+            a * a + c * c - b * b - d * d,
+            2.0 * (c * d - a * b),
+        ],
+        [
+            2.0 * (b * d - a * c),
+            2.0 * (c * d + a * b),
+            a * a + d * d - b * b - c * c,
+        ],
+    ]
 }

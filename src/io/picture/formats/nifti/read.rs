@@ -31,6 +31,8 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
     let series = Series {
         arrangement: Arrangement::Volumes,
         order: ORDER,
+        is_signal: header.get(version.dim) == 1.0,
+        affine: version.affine(&header),
         ..Series::new([frames, depth, channels], spacing(version, &header))
     };
     // Old writers leave the offset at 0.

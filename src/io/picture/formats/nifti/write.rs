@@ -5,7 +5,7 @@ use crate::Colour;
 use crate::io::picture::convert::Stack;
 use crate::io::picture::formats::raw_header::RawHeader;
 use crate::io::picture::samples::SampleType;
-use crate::io::picture::series::{FileOrigin, first_centre};
+use crate::io::picture::series::{FileOrigin, T, first_centre};
 use std::io::{self, Write};
 
 pub fn write(
@@ -31,7 +31,7 @@ pub fn write(
     };
     let (version, mut header) = match inherited {
         Some((version, header)) if is_short || version.bytes == NIFTI_2.bytes => {
-            (version, zoomed(version, header.clone(), stack.zoom))
+            (version, zoomed(version, header.clone(), stack))
         }
         _ => {
             if inherited.is_some() {
@@ -105,27 +105,30 @@ fn set_lengths(version: &Version, header: &mut RawHeader, lengths: [f64; 5]) {
 }
 
 /// The header of a finer grid over the same anatomy.
-fn zoomed(version: &Version, mut header: RawHeader, [z, y, x]: [f64; 3]) -> RawHeader {
+fn zoomed(version: &Version, mut header: RawHeader, stack: &Stack<'_>) -> RawHeader {
+    let ([z, y, x], faster) = (stack.zoom, stack.series.zoom(T));
     let zoom = [x, y, z];
     let shift = zoom.map(first_centre);
-    let mut pixdim: [f64; 4] = header.get_all(version.pixdim);
+    let mut pixdim: [f64; 5] = header.get_all(version.pixdim);
     let mut srow: [f64; 12] = header.get_all(version.srow);
-    let mut qoffset: [f64; 3] = header.get_all(version.qoffset);
-    let rotation = rotation(header.get_all(version.quatern));
-    // The sign of pixdim[0] mirrors z.
-    let handedness = [1.0, 1.0, if pixdim[0] < 0.0 { -1.0 } else { 1.0 }];
+    let mut qform = version.qform(&header);
     for axis in (0..3).filter(|&axis| zoom[axis] != 1.0) {
         for row in 0..3 {
             srow[4 * row + 3] += srow[4 * row + axis] * shift[axis];
             srow[4 * row + axis] /= zoom[axis];
-            qoffset[row] += rotation[row][axis] * handedness[axis] * pixdim[axis + 1] * shift[axis];
+            qform.origin[row] += qform.steps[axis][row] * shift[axis];
         }
         pixdim[axis + 1] /= zoom[axis];
     }
+    if faster != 1.0 {
+        let start = header.get(version.toffset) + first_centre(faster) * pixdim[4];
+        header.set(version.toffset, start);
+        pixdim[4] /= faster;
+    }
     header.set_all(version.pixdim, pixdim);
     header.set_all(version.srow, srow);
-    header.set_all(version.qoffset, qoffset);
-    if zoom != [1.0; 3] {
+    header.set_all(version.qoffset, qform.origin);
+    if stack.is_zoomed() {
         // The new slices were never acquired.
         version
             .slice_timing
@@ -133,26 +136,4 @@ fn zoomed(version: &Version, mut header: RawHeader, [z, y, x]: [f64; 3]) -> RawH
             .for_each(|place| header.set(place, 0.0));
     }
     header
-}
-
-/// The matrix of the unit quaternion (a, b, c, d) with a ≥ 0.
-fn rotation([b, c, d]: [f64; 3]) -> [[f64; 3]; 3] {
-    let a = (1.0 - b * b - c * c - d * d).max(0.0).sqrt();
-    [
-        [
-            a * a + b * b - c * c - d * d,
-            2.0 * (b * c - a * d),
-            2.0 * (b * d + a * c),
-        ],
-        [
-            2.0 * (b * c + a * d),
-            a * a + c * c - b * b - d * d,
-            2.0 * (c * d - a * b),
-        ],
-        [
-            2.0 * (b * d - a * c),
-            2.0 * (c * d + a * b),
-            a * a + d * d - b * b - c * c,
-        ],
-    ]
 }

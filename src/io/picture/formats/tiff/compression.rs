@@ -68,12 +68,22 @@ impl Compression {
             32773 => Self::PackBits,
             50000 | 34926 => Self::Zstd,
             _ => {
-                return Err(unsupported(format!(
-                    "compression {code} of {}-bit samples",
+                return Err(format!(
+                    "TIFF with compression {code} ({}) of {}-bit samples is not supported; save it with deflate, for example with gdal_translate -co COMPRESS=DEFLATE, or with tifffile and imagecodecs",
+                    name_of(code),
                     chunk.bits
-                )));
+                ));
             }
         })
+    }
+
+    /// The coarseness of a chunk of JPEG data.
+    pub fn jpeg_step(&self, stored: impl FnOnce() -> Option<Vec<u8>>) -> Option<f64> {
+        let Self::Jpeg { tables, .. } = self else {
+            return None;
+        };
+        let segments = jpeg::Segments::of(&with_tables(tables.as_deref(), stored()?));
+        segments.ok()?.quantisation_step()
     }
 
     /// The most bytes that one stored byte can give.
@@ -129,6 +139,25 @@ impl Compression {
         }
         bytes.truncate(needed);
         Ok(bytes)
+    }
+}
+
+/// The names of the compressions that are not read, or not at every depth.
+fn name_of(code: u32) -> &'static str {
+    match code {
+        2..=4 | 32771 => "CCITT fax",
+        6 => "old-style JPEG",
+        7 | 34892 => "JPEG",
+        22610 | 34934 => "JPEG XR",
+        33003..=33005 | 34712 => "JPEG 2000",
+        34676 | 34677 => "SGI LogLuv",
+        34887 => "LERC",
+        34925 => "LZMA",
+        34927 | 50001 => "WebP",
+        34933 => "PNG",
+        50002 | 52546 => "JPEG XL",
+        65000..=65002 => "EER",
+        _ => "unknown",
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::io::picture::metadata::ifd::{Directory, Field, tag};
 use crate::io::picture::metadata::xml::{Edits, children};
 use crate::io::picture::samples::Scaling;
-use crate::io::picture::series::{Spacing, first_centre};
+use crate::io::picture::series::{Affine, Spacing, first_centre};
 use roxmltree::Document;
 
 const MODEL_TYPE: u16 = 1024;
@@ -58,6 +58,30 @@ pub fn spacing(directory: &Directory) -> Option<Spacing> {
         _ => None,
     };
     Some(Spacing::new([None, Some(y), Some(x)], unit))
+}
+
+/// From the matrix, or from the pixel scale and the first tie point.
+pub fn affine(directory: &Directory) -> Option<Affine> {
+    let [matrix, scale, tie] = [
+        tag::MODEL_TRANSFORMATION,
+        tag::MODEL_PIXEL_SCALE,
+        tag::MODEL_TIEPOINT,
+    ]
+    .map(|tag| directory.reals(tag));
+    let mut affine = match (matrix.first_chunk(), &scale[..], &tie[..]) {
+        (Some(&rows), ..) => Affine::of_rows(rows),
+        (_, &[across, down, ..], &[column, row, _, x, y, ..]) => Affine {
+            origin: [x - column * across, y + row * down, 0.0],
+            steps: [[across, 0.0, 0.0], [0.0, -down, 0.0], [0.0; 3]],
+        },
+        _ => return None,
+    };
+    if key(directory, RASTER_TYPE) != Some(PIXEL_IS_POINT) {
+        // The coordinates are those of the first pixel's corner.
+        let Affine { origin, steps } = affine;
+        affine.origin = [0, 1, 2].map(|row| origin[row] + (steps[0][row] + steps[1][row]) / 2.0);
+    }
+    Some(affine)
 }
 
 /// GDAL's scale and offset, if all bands have the same.

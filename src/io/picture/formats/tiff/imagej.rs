@@ -144,12 +144,16 @@ pub fn updated(text: &str, stack: &Stack<'_>) -> String {
                 .map(|origin| (key, origin * zoom)),
         );
     }
-    if stack.zoom[0] != 1.0 {
+    let faster = stack.series.zoom(T);
+    if let Some(interval) = number(text, "finterval").filter(|_| faster != 1.0) {
+        changes.push(("finterval", interval / faster));
+    }
+    if stack.series.is_resliced() {
         changes.push(("images", stack.pages.len() as f64));
         let lengths = LENGTHS.into_iter().zip(stack.series.lengths);
         let changed = lengths.filter(|&(key, length)| count(text, key) != length);
         changes.extend(changed.map(|(key, length)| (key, length as f64)));
-        if stack.spacing.steps[0].is_some() {
+        if stack.spacing.steps[0].is_some() && stack.zoom[0] != 1.0 {
             changes.push((
                 "spacing",
                 number(text, "spacing").unwrap_or(1.0) / stack.zoom[0],

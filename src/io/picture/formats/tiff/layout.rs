@@ -209,6 +209,13 @@ impl ChunkLayout {
         Some((offset.saturating_add(self.shift), length))
     }
 
+    /// The coarseness of the first chunk, if it is JPEG data.
+    pub fn jpeg_step(&self, source: &mut Source) -> Option<f64> {
+        let (offset, length) = self.extent(0)?;
+        self.compression
+            .jpeg_step(|| source.bytes_at(offset, length).ok())
+    }
+
     /// Every chunk, decompressed. An absent one is empty.
     pub fn read_chunks(&self, source: &mut Source) -> Parsed<Vec<Vec<u8>>> {
         let read_chunk = |index| {

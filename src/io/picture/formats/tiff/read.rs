@@ -2,7 +2,7 @@
 
 use super::code::{IS_MASK, IS_PREVIEW};
 use super::stored_page::StoredPage;
-use super::{imagej, ome, shaped};
+use super::{geo, imagej, ome, shaped};
 use crate::io::foreign::RAW;
 use crate::io::picture::decode::Opened;
 use crate::io::picture::decode::limits::{check_page_count, check_size};
@@ -29,12 +29,15 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
         let warning = "the input's reduced-resolution previews or pyramid are left out";
         first.header.metadata.left_behind.push(warning.into());
     }
+    let mut series = file.series(&source.name);
+    for series in &mut series {
+        series.affine = geo::affine(&file.pages[series.start].header.metadata.tiff);
+    }
     let shapes: Vec<_> = file.pages.iter().map(|page| page.header.shape()).collect();
     check_size(&shapes)?;
     file.pages
         .iter()
         .try_for_each(|page| page.check_complete(&source))?;
-    let series = file.series(&shapes);
     let TiffFile {
         pages,
         origin,
@@ -154,41 +157,44 @@ impl TiffFile {
         shaped
     }
 
-    /// The series of the richest description that fits the pages. Other pages form plain lists.
-    fn series(&mut self, shapes: &[[usize; 3]]) -> Vec<Series> {
-        let pages = &self.pages;
-        let form = |index: usize| (shapes[index], pages[index].header.sample_type);
-        let fit = |all: &[Series]| {
-            let is_uniform = |series: &Series| {
-                series
-                    .pages()
-                    .all(|index| index < pages.len() && form(index) == form(series.start))
-            };
-            all.is_sorted_by(|a, b| a.pages().end <= b.start) && all.iter().all(is_uniform)
+    /// The series that the OME-XML of the file `name` describes, with the pages in their order.
+    fn ome_series(&mut self, name: &str) -> Option<Vec<Series>> {
+        let found = ome::series(self.origin.ome.as_ref()?, self.pages.len(), name);
+        let sorted = found.map(|found| {
+            let pages = found.order.iter().map(|&index| self.pages[index].clone());
+            (Vec::from_iter(pages), found)
+        });
+        let Some((pages, found)) = sorted.filter(|(pages, found)| fit(&found.series, pages)) else {
+            self.origin.ome = None;
+            self.warnings.push("the OME-XML does not describe this file's pages, so they are taken as a list; it is dropped".into());
+            return None;
         };
-        let mut named = None;
-        if let Some(text) = &self.origin.ome {
-            let found = ome::series(text, pages.len()).filter(|(series, _)| fit(series));
-            let warning = match found {
-                Some((_, true)) => None,
-                Some(_) => {
-                    Some("the OME-XML covers other files too, and only this file's planes are read")
-                }
-                None => Some(
-                    "the OME-XML does not describe this file's pages, so they are taken as a list",
-                ),
-            };
-            if let Some(warning) = warning {
-                self.warnings.push(format!("{warning}; it is dropped"));
-                self.origin.ome = None;
-            }
-            named = found.map(|(series, _)| series);
+        if !found.is_whole {
+            self.origin.ome = None;
+            self.warnings.push("the OME-XML covers other files too, and only this file's planes are read; it is dropped".into());
         }
+        self.pages = pages;
+        if !found.order.is_sorted() && self.origin.imagej.take().is_some() {
+            let warning =
+                "the ImageJ description is dropped, as the pages are sorted by the OME-XML";
+            self.pages[0]
+                .header
+                .metadata
+                .left_behind
+                .push(warning.into());
+        }
+        Some(found.series)
+    }
+
+    /// The series of the richest description that fits the pages. Other pages form plain lists.
+    fn series(&mut self, name: &str) -> Vec<Series> {
+        let mut named = self.ome_series(name);
+        let pages = &self.pages;
         if let Some(text) = self.origin.imagej.as_ref().filter(|_| named.is_none()) {
             let series = imagej::series(text, pages.len(), pages[0].header.spacing());
             named = series
                 .map(|series| vec![series])
-                .filter(|series| fit(series));
+                .filter(|series| fit(series, pages));
             if named.is_none() {
                 self.warnings.push(
                     "the ImageJ description does not fit the pages, so they are taken as a list"
@@ -196,7 +202,7 @@ impl TiffFile {
                 );
             }
         }
-        if named.is_some() || !fit(&self.announced) {
+        if named.is_some() || !fit(&self.announced, pages) {
             self.announced.clear();
         }
         let mut named = named
@@ -209,7 +215,7 @@ impl TiffFile {
             let series = named
                 .next_if(|next| next.start == start)
                 .unwrap_or_else(|| {
-                    let run = (start..end).take_while(|&index| form(index) == form(start));
+                    let run = (start..end).take_while(|&index| pages[index].is_like(&pages[start]));
                     Series::list(start..start + run.count(), pages[start].header.spacing())
                 });
             start = series.pages().end;
@@ -217,6 +223,15 @@ impl TiffFile {
         }
         all
     }
+}
+
+/// Whether the series follow each other within the `pages`, each with one shape and type.
+fn fit(all: &[Series], pages: &[StoredPage]) -> bool {
+    let is_uniform = |series: &Series| {
+        let own = pages.get(series.pages());
+        own.is_some_and(|own| own.iter().all(|page| page.is_like(&own[0])))
+    };
+    all.is_sorted_by(|a, b| a.pages().end <= b.start) && all.iter().all(is_uniform)
 }
 
 /// The series of a directory that has several planes by its own tags.

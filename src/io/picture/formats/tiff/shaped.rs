@@ -108,7 +108,7 @@ pub fn updated(text: &str, stack: &Stack<'_>) -> Option<String> {
         });
     }
     let mut axes = axes;
-    if stack.zoom[0] != 1.0 || gains_axes {
+    if series.is_resliced() || gains_axes {
         let letters: String;
         (letters, lengths) = series.axes().unzip();
         axes = (series.arrangement != Arrangement::List).then_some(letters);

@@ -92,10 +92,8 @@ impl StoredPage {
                 "it has too few samples a pixel for its colour model",
             ));
         }
-        let orientation = directory
-            .number(tag::ORIENTATION)?
-            .map(Orientation)
-            .unwrap_or_default();
+        let stated = directory.number(tag::ORIENTATION)?.map(Orientation);
+        let orientation = metadata.orientation(stated.unwrap_or_default());
         if matches!(orientation.0, 2..=8) && geo::remove_placement(&mut metadata.tiff) {
             metadata
                 .left_behind
@@ -115,6 +113,12 @@ impl StoredPage {
             meaning,
             mask: None,
         })
+    }
+
+    /// Whether the two have the same shape and sample type.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let form = |page: &Self| (page.header.shape(), page.header.sample_type);
+        form(self) == form(other)
     }
 
     pub fn fits_mask(&self, mask: &Self) -> bool {
@@ -166,13 +170,15 @@ impl StoredPage {
 
     pub fn decode(self, source: &mut Source) -> Parsed<Page> {
         let Self {
-            header,
+            mut header,
             layout,
             meaning,
             mask,
         } = self;
         let chunks = layout.read_chunks(source)?;
         let encoding = layout.encoding;
+        header.coding.jpeg_step = layout.jpeg_step(source);
+        header.coding.is_one_bit = encoding.bits == 1;
         let scale = SampleType::of(encoding).scale();
         let absent =
             SampleType::of(encoding).word(header.metadata.no_data.map_or(0.0, |no_data| no_data.0));

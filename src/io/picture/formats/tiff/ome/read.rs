@@ -18,28 +18,75 @@ pub fn is_description(text: &str) -> bool {
     text.trim_start().starts_with('<') && (text.contains("<OME") || text.contains(":OME "))
 }
 
-/// The series among so many `pages`, and whether they are all that the text describes: a
-/// data set may be spread over many files. `None` if it describes no pages of this file.
-pub fn series(text: &str, pages: usize) -> Option<(Vec<Series>, bool)> {
+/// What OME-XML says about the pages of one file.
+pub struct Described {
+    /// They count the pages as [`Self::order`] lists them.
+    pub series: Vec<Series>,
+    /// The index in the file of each page, such that every series is one regular run of pages.
+    pub order: Vec<usize>,
+    /// False if the data set is spread over several files.
+    pub is_whole: bool,
+}
+
+/// The series among the `pages` of the file `name`; `None` if the text describes none of them.
+pub fn series(text: &str, pages: usize, name: &str) -> Option<Described> {
     let document = Document::parse(text).ok()?;
     let root = document.root_element();
-    let (mut all, mut is_whole, mut unclaimed) = (Vec::new(), true, pages);
+    // Where the root has no UUID, the planes still pair each file's UUID with its name.
+    let own = root.attribute("UUID").or_else(|| {
+        let mut nodes = root.descendants();
+        Some(
+            nodes
+                .find(|node| node.attribute("FileName") == Some(name))?
+                .text()?
+                .trim(),
+        )
+    });
+    let (mut images, mut is_whole, mut unclaimed) = (Vec::new(), true, pages);
     for (entry, image) in children(root, "Image").enumerate() {
         let pixels = children(image, "Pixels").next()?;
-        let declared = declared(pixels)?;
-        let planes = planes(pixels, &declared, root.attribute("UUID"), &mut unclaimed)?;
+        let declared = Series {
+            name: image.attribute("Name").map(str::to_owned),
+            entry: Some(entry),
+            ..declared(pixels)?
+        };
+        let planes = planes(pixels, &declared, own, &mut unclaimed)?;
         is_whole &= planes.len() == declared.count();
         if !planes.is_empty() {
-            let name = image.attribute("Name").map(str::to_owned);
-            all.push(Series {
-                name,
-                entry: Some(entry),
-                ..block(&planes, declared)?
-            });
+            images.push(OmeImage { declared, planes });
         }
     }
-    all.sort_by_key(|series| series.start);
-    (!all.is_empty()).then_some((all, is_whole))
+    images.sort_by_key(|image| image.planes[0].page);
+    let order = match images.iter().all(|image| block(image).is_some()) {
+        true => (0..pages).collect(),
+        false => sort_pages(&mut images, pages)?,
+    };
+    let series: Vec<_> = images.iter().map(block).collect::<Option<_>>()?;
+    (!series.is_empty()).then_some(Described {
+        series,
+        order,
+        is_whole,
+    })
+}
+
+struct OmeImage {
+    declared: Series,
+    planes: Vec<OmePlane>,
+}
+
+/// Renumbers the pages image by image, and returns the old index of each. Micro-Manager stores
+/// planes as it acquires them, so that the stage positions take turns.
+fn sort_pages(images: &mut [OmeImage], pages: usize) -> Option<Vec<usize>> {
+    let (mut order, mut unused) = (Vec::new(), BTreeSet::from_iter(0..pages));
+    for OmeImage { declared, planes } in images {
+        planes.sort_by_key(|plane| declared.page(plane.place));
+        for plane in planes {
+            order.push(unused.take(&plane.page)?);
+            plane.page = order.len() - 1;
+        }
+    }
+    order.extend(unused);
+    Some(order)
 }
 
 fn number<N: std::str::FromStr>(element: Node<'_, '_>, name: &str) -> Option<N> {
@@ -124,7 +171,7 @@ fn planes(
 }
 
 /// The series of planes that fill a block of the image, in any regular order.
-fn block(planes: &[OmePlane], declared: Series) -> Option<Series> {
+fn block(OmeImage { declared, planes }: &OmeImage) -> Option<Series> {
     let indices = [T, Z, C].map(|axis| {
         let indices: BTreeSet<_> = planes.iter().map(|plane| plane.place[axis]).collect();
         Vec::from_iter(indices)
@@ -133,6 +180,8 @@ fn block(planes: &[OmePlane], declared: Series) -> Option<Series> {
         [T, Z, C].map(|axis| indices[axis].partition_point(|&index| index < place[axis]))
     };
     let series = |order| Series {
+        name: declared.name.clone(),
+        entry: declared.entry,
         start: planes[0].page,
         order,
         ..Series::new(indices.each_ref().map(Vec::len), declared.spacing.clone())

@@ -89,10 +89,10 @@ fn update_pixels(edits: &mut Edits<'_>, pixels: Node<'_, '_>, stack: &Stack<'_>,
         children(pixels, "Channel")
             .for_each(|channel| edits.set(channel, "SamplesPerPixel", page.bands));
     }
-    for (name, zoom) in ["PhysicalSizeZ", "PhysicalSizeY", "PhysicalSizeX"]
+    let steps = ["PhysicalSizeZ", "PhysicalSizeY", "PhysicalSizeX"]
         .into_iter()
-        .zip(stack.zoom)
-    {
+        .zip(stack.zoom);
+    for (name, zoom) in steps.chain([("TimeIncrement", stack.series.zoom(T))]) {
         let step = pixels
             .attribute(name)
             .and_then(|step| step.trim().parse::<f64>().ok());
@@ -105,7 +105,7 @@ fn update_pixels(edits: &mut Edits<'_>, pixels: Node<'_, '_>, stack: &Stack<'_>,
         let markup = (index == 0).then(|| tiff_data(edits.qualified_name(data), stack));
         edits.replace(data.range(), markup.unwrap_or_default());
     }
-    if stack.zoom[0] != 1.0 {
+    if stack.series.is_resliced() {
         // The new planes were never acquired, and have no time or position.
         children(pixels, "Plane").for_each(|plane| edits.remove(plane.range()));
     }
