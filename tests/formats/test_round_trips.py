@@ -1,38 +1,36 @@
-"""Checks the executable's output with the libraries of each format.
+"""Each file is denoised with negligible weights into its own format and the others, and is zoomed.
 
-Usage: python tests/science/round_trip.py PATH/TO/tgvsolve [FILE ...]
-
-Each file, by default each fixture, is denoised with negligible weights into its
-own format and into the others, and is zoomed. It needs the packages that
-libraries.py imports.
+The files are those of tests/fixtures/science, or of the folder that the environment variable
+TGVSOLVE_FILES names.
 """
 
 import io
-import subprocess
-import sys
-import tempfile
+import os
 from pathlib import Path
 
 import mrcfile
 import numpy as np
+import pytest
 from libraries import read
 from numpy.testing import assert_allclose, assert_equal
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures" / "science"
+FIXTURES = Path(__file__).resolve().parents[1] / "fixtures" / "science"
+FOLDER = Path(os.environ.get("TGVSOLVE_FILES", FIXTURES)).resolve()
+FILES = [path for path in sorted(FOLDER.iterdir()) if path.suffix != ".json"]
+pytestmark = pytest.mark.parametrize("source", FILES, ids=lambda path: path.name)
+
 # Odd, so that the start of an MRC map stays a whole index.
 FACTOR = 3
 
 
-def run(executable, command, source, target, *flags):
-    line = [executable, command, source, "-o", target, "--alpha1", "1e-25", *flags]
-    done = subprocess.run(line, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
+def restore(run, command, source, target, *flags):
+    messages = run([command, source, "-o", target, "--alpha1", "1e-25", *flags])
     written = read(target)
     # mrcfile has no voids, and so no statistics of a map with NaN.
     if target.name == "converted.mrc" and not np.isnan(written[0].values).any():
         assert mrcfile.validate(target, io.StringIO())
     # MRC has only ångström, and gets the bare numbers of a spacing in degrees.
-    if target.suffix == ".mrc" and "loses its unit" in done.stderr:
+    if target.suffix == ".mrc" and "loses its unit" in messages:
         written[0].spacing = {a: s * 1e10 for a, s in written[0].spacing.items()}
     return written
 
@@ -48,8 +46,8 @@ def in_order(series):
     return series.values.transpose(order).squeeze()
 
 
-def own_format(executable, source, folder):
-    written = run(executable, "denoise", source, folder / source.name)
+def test_its_own_format_keeps_everything(run, source, tmp_path):
+    written = restore(run, "denoise", source, tmp_path / source.name)
     for old, new in zip(read(source), written, strict=True):
         assert_equal((new.axes, new.dtype), (old.axes, old.dtype))
         assert_equal(new.spacing, old.spacing)
@@ -57,13 +55,13 @@ def own_format(executable, source, folder):
         assert_same_values(new.values, old.values)
 
 
-def other_formats(executable, source, folder):
+def test_other_formats_keep_values_and_spacing(run, source, tmp_path):
     series = read(source)
     for suffix in (".nii.gz", ".mrc", ".fits", ".tif", ".ome.tif"):
         if len(series) > 1 and suffix in (".nii.gz", ".mrc"):
             continue
-        target = folder / f"converted{suffix}"
-        written = run(executable, "denoise", source, target, "--output-type", "float32")
+        target = tmp_path / f"converted{suffix}"
+        written = restore(run, "denoise", source, target, "--output-type", "float32")
         for old, new in zip(series, written, strict=True):
             # MRC has no axis for channels.
             if suffix != ".mrc" or not {"C", "S"} & set(old.axes):
@@ -74,9 +72,9 @@ def other_formats(executable, source, folder):
                     assert_allclose(step, old.spacing[axis], 1e-6, err_msg=suffix)
 
 
-def zoomed(executable, source, folder):
+def test_a_zoom_keeps_the_place_in_the_world(run, source, tmp_path):
     flags = ("--factor", str(FACTOR), "--tol", "0.1")
-    written = run(executable, "zoom", source, folder / source.name, *flags)
+    written = restore(run, "zoom", source, tmp_path / source.name, *flags)
     for old, new in zip(read(source), written, strict=True):
         assert_equal((new.axes, new.dtype), (old.axes, old.dtype))
         zoom = dict(zip(old.axes, np.divide(new.values.shape, old.values.shape), strict=True))
@@ -89,24 +87,3 @@ def zoomed(executable, source, folder):
                 centre = (index + 0.5) * factors - 0.5
                 step = min(abs(np.subtract(old.world(index + 1), old.world(index))).max(), 1)
                 assert_allclose(new.world(centre), old.world(index), 0, 1e-4 * step)
-
-
-def main():
-    executable, *names = sys.argv[1:]
-    fixtures = [path for path in sorted(FIXTURES.iterdir()) if path.suffix != ".json"]
-    failures = 0
-    for source in [Path(name) for name in names] or fixtures:
-        for check in (own_format, other_formats, zoomed):
-            with tempfile.TemporaryDirectory() as folder:
-                try:
-                    check(executable, source, Path(folder))
-                except (AssertionError, KeyError, ValueError) as error:
-                    failures += 1
-                    print(f"FAILED {source.name}, {check.__name__}: {error!r:.900}")
-                else:
-                    print(f"ok     {source.name}, {check.__name__}")
-    sys.exit(failures > 0)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """Writes tests/fixtures/science with the libraries of each format.
 
-Usage: python tests/science/make_fixtures.py
+Usage: python tests/formats/make_fixtures.py
 
 seen.json records what those libraries read from each file.
 """
@@ -17,7 +17,7 @@ from astropy.io import fits
 from libraries import read
 from rasterio.transform import Affine
 
-FOLDER = Path(__file__).resolve().parents[2] / "fixtures" / "science"
+FOLDER = Path(__file__).resolve().parents[1] / "fixtures" / "science"
 OBLIQUE = np.array([[0, -1.6, 1.8, 10], [1.5, 0, 0, -20], [0, 1.2, 2.4, 30], [0, 0, 0, 1]])
 
 
