@@ -20,6 +20,17 @@ pub fn is_pipe(path: &Path) -> bool {
         .is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
+/// A warning if the coordinates of the file at `path` say that it does not lie over the `input`.
+/// A file that cannot be opened is reported when it is read.
+pub fn misplacement(path: &Path, input: &PictureFile) -> Option<String> {
+    let own = input.footprint().filter(|_| !is_pipe(path))?;
+    let other = PictureFile::open(path).ok()?.footprint()?;
+    (!own.matches(&other)).then(|| format!(
+        "{} has another orientation or position (its affine differs), but is applied index by index; resample it to this file's grid first",
+        path.display()
+    ))
+}
+
 /// A weight for each pixel of the `result`.
 pub fn read_map(path: &Path, result: Shape, splitting: Splitting) -> Result<ArrayD<f64>, Failure> {
     let what = "the weight map";

@@ -91,7 +91,7 @@ type Writer = fn(&Path, &[Vec<Row>]) -> crate::Result<()>;
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let lab = args.lab();
     lab.validate()?;
-    let files = find_systems(&args.systems)?;
+    let files = find_systems(&super::patterns::expand(&args.systems))?;
     args.check_records(&files)?;
     interrupt::listen()?;
 

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::splitting::Splitting;
 use crate::cli::flags::values;
 use crate::cli::records::{Reference, Scores};
+use crate::cli::{auxiliary, console};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,6 +45,9 @@ fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
         &file.shapes(),
         Splitting::of(&file),
     )?;
+    if let Some(warning) = auxiliary::misplacement(&args.reference, &file) {
+        console::warn(args.image.display(), &warning);
+    }
     let picture = file.read()?;
     let pages = (0..).map_while(|index| Some(reference.score(index, &picture.image(index)?)));
     pages.collect()

@@ -15,6 +15,7 @@ mod inpaint;
 mod lab;
 mod metrics;
 mod paths;
+mod patterns;
 mod records;
 mod restore;
 mod run;

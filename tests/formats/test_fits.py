@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from astropy.io import fits
-from numpy.testing import assert_array_equal
+from astropy.wcs import WCS
+from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 ZOOM = "zoom in.fits -o out.fits --factor 2 --alpha1 0.02"
@@ -45,3 +46,17 @@ def test_a_zoom_names_the_cards_that_it_leaves(run, noisy, card):
     fits.writeto("in.fits", noisy(6, 8), fits.Header({card: 0.001}))
     assert card in run(ZOOM)
     assert card not in run.copy("in.fits -o out.fits")
+
+
+def test_a_spectrum_stays_one_when_it_is_zoomed(run, noisy):
+    cards = {"CTYPE1": "WAVE", "CRVAL1": 4000.0, "CDELT1": 2.0, "CRPIX1": 1.0}
+    fits.writeto("in.fits", noisy(20), fits.Header(cards))
+    assert "warning" not in run(ZOOM)
+    values, header = fits.getdata("out.fits", header=True)
+    assert values.shape == (40,)
+    assert_allclose(WCS(header).pixel_to_world_values([0, 1]), [3999.5, 4000.5])
+    np.save("in.npy", noisy(20))
+    np.save("row.npy", noisy(1, 20))
+    for source, shape in (("in.fits", (40,)), ("in.npy", (40,)), ("row.npy", (2, 40))):
+        run(f"zoom {source} -o out.npy --factor 2 --alpha1 0.02")
+        assert np.load("out.npy").shape == shape

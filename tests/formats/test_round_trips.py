@@ -6,6 +6,7 @@ TGVSOLVE_FILES names.
 
 import io
 import os
+from functools import partial
 from pathlib import Path
 
 import mrcfile
@@ -28,7 +29,9 @@ def restore(run, command, source, target, *flags):
     written = read(target)
     # mrcfile has no voids, and so no statistics of a map with NaN.
     if target.name == "converted.mrc" and not np.isnan(written[0].values).any():
-        assert mrcfile.validate(target, io.StringIO())
+        is_valid = partial(mrcfile.validate, print_file=io.StringIO())
+        # A header from before the standard is handed on as it is.
+        assert is_valid(target) or source.suffix in (".map", ".mrc") and not is_valid(source)
     # MRC has only ångström, and gets the bare numbers of a spacing in degrees.
     if target.suffix == ".mrc" and "loses its unit" in messages:
         written[0].spacing = {a: s * 1e10 for a, s in written[0].spacing.items()}

@@ -72,7 +72,7 @@ pub fn run(context: &Context<'_>, jobs: Vec<Job>) -> Result<Vec<FileRecord>, Fai
 /// The status of a job that needs no work.
 fn settled(context: &Context<'_>, job: &Job) -> Option<FileStatus> {
     match context.claims.check(&job.output) {
-        Err(failure) if context.flags.inputs.len() > 1 => Some(failed(Failure::File(format!(
+        Err(failure) if context.is_batch => Some(failed(Failure::File(format!(
             "{} -> {failure}",
             job.input.display()
         )))),
@@ -83,7 +83,7 @@ fn settled(context: &Context<'_>, job: &Job) -> Option<FileStatus> {
 
 /// `None` if the job must wait for a larger share.
 fn attempt(context: &Context<'_>, job: &Job, share: Share) -> Option<FileStatus> {
-    if interrupt::requested() && context.flags.inputs.len() > 1 {
+    if interrupt::requested() && context.is_batch {
         return Some(FileStatus::NotStarted);
     }
     // A pipe cannot be read a second time, so it gets the largest share at its one attempt.

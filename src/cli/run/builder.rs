@@ -10,7 +10,8 @@ use crate::cli::auxiliary::{self, Shape};
 use crate::cli::exit::Failure;
 use crate::cli::flags::Common;
 use crate::cli::flags::splitting::Splitting;
-use crate::restoration::options::{Grid, Value};
+use crate::io::PictureFile;
+use crate::restoration::options::{Degradation, Grid, Value};
 use crate::{Error, Restoration, Settings};
 
 /// The subcommand's own part, for an image with these lengths in array order. Before there is an
@@ -24,8 +25,8 @@ pub struct Builder<'a> {
     /// The name and the value of the flag that gives K.
     operand: Option<(&'static str, &'a Path)>,
     mask: Option<&'a Path>,
-    /// For pages, and for volumes.
-    complete: Mutex<[Option<Restoration>; 2]>,
+    /// For pages and for volumes, and then the same for signals.
+    complete: Mutex<[Option<Restoration>; 4]>,
 }
 
 impl<'a> Builder<'a> {
@@ -57,9 +58,13 @@ impl<'a> Builder<'a> {
 
     /// The files that the flags name, which no output may replace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.overlays().chain(self.operand.map(|operand| operand.1))
+    }
+
+    /// The mask and the maps, whose pixels lie over those of the input or the result.
+    pub fn overlays(&self) -> impl Iterator<Item = &Path> {
         let maps = self.flags.options.files.iter().map(|file| file.1.as_path());
-        maps.chain(self.operand.map(|operand| operand.1))
-            .chain(self.mask)
+        maps.chain(self.mask)
     }
 
     /// Refuses flags that are wrong whatever the files hold, and returns those of the solver.
@@ -77,12 +82,12 @@ impl<'a> Builder<'a> {
         Ok(given.task.settings)
     }
 
-    /// The restoration for an input that is split in this way, and begins with this shape.
-    pub fn restoration(&self, data: Shape, splitting: Splitting) -> Result<Restoration, Failure> {
+    /// The restoration for an input, and for all later ones that are split in the same way.
+    pub fn restoration(&self, file: &PictureFile) -> Result<Restoration, Failure> {
         let mut complete = self.complete.lock().unwrap_or_else(PoisonError::into_inner);
-        match &mut complete[usize::from(splitting.volume)] {
+        match &mut complete[usize::from(file.has_volumes()) + 2 * usize::from(file.is_signal())] {
             Some(restoration) => Ok(restoration.clone()),
-            none => Ok(none.insert(self.with_files(data, splitting)?).clone()),
+            none => Ok(none.insert(self.with_files(file)?).clone()),
         }
     }
 
@@ -94,8 +99,16 @@ impl<'a> Builder<'a> {
         Ok(words.try_fold(restoration, |own, (row, value)| row.apply(own, value))?)
     }
 
-    fn with_files(&self, data: Shape, splitting: Splitting) -> Result<Restoration, Failure> {
+    fn with_files(&self, file: &PictureFile) -> Result<Restoration, Failure> {
+        let (data, splitting) = (file.shapes()[0], Splitting::of(file));
         let mut restoration = self.without_files(&data[usize::from(!splitting.volume)..3])?;
+        // A signal is solved as a page of one row, which a single factor must leave one row.
+        if let Degradation::Averaging(factors) = &mut restoration.task.degradation
+            && factors.len() == 1
+            && file.is_signal()
+        {
+            factors.splice(..0, vec![1; 1 + usize::from(splitting.volume)]);
+        }
         let result = restoration.result_shape(data);
         let result = result.map_err(|error| self.about_operand(error))?;
         for (row, path) in &self.flags.options.files {

@@ -25,9 +25,9 @@ pub fn restore_all(builder: Builder<'_>) -> Result<Exit, Failure> {
         &records.save_state,
     ];
     let side_outputs = side_outputs.into_iter().filter_map(Option::as_deref);
-    let inputs = flags
-        .inputs
+    let inputs = jobs
         .iter()
+        .map(|job| &job.input)
         .chain(&records.reference)
         .chain(&records.init);
     let claims = Claims::new(
@@ -53,6 +53,7 @@ pub fn restore_all(builder: Builder<'_>) -> Result<Exit, Failure> {
         builder,
         settings,
         claims,
+        is_batch: jobs.len() > 1,
     };
     let files = batch::run(&context, jobs)?;
     summary::batch(flags, &files, started.elapsed());

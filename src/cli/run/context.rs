@@ -13,6 +13,8 @@ pub struct Context<'a> {
     /// Its limits are for all inputs together.
     pub settings: Settings,
     pub claims: Claims,
+    /// Whether there are several inputs.
+    pub is_batch: bool,
 }
 
 /// What one file may use.

@@ -19,11 +19,11 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
     let (started, flags) = (Instant::now(), context.flags);
     let Loaded {
         mut picture,
+        mut warnings,
         reference,
         restoration,
         memory,
     } = preflight::load(context, job, share.memory)?;
-    let mut warnings = picture.warnings().to_vec();
     warnings.extend(scale::warning(restoration.options.noise, &picture));
     console::warn_all(job.input.display(), &warnings);
 

@@ -8,6 +8,7 @@ use crate::io::{Picture, check_writable, write_atomically};
 
 use crate::cli::exit::Failure;
 use crate::cli::flags::Common;
+use crate::cli::patterns;
 
 /// In bytes, on most file systems.
 const LONGEST_NAME: usize = 255;
@@ -24,7 +25,8 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
         input: input.clone(),
         output,
     };
-    match &flags.inputs[..] {
+    let inputs = patterns::expand(&flags.inputs);
+    match &inputs[..] {
         [input] if !into_folder && flags.format.is_none() => {
             return Ok(vec![job(input, output.clone())]);
         }
@@ -35,7 +37,7 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
             ));
         }
         [_] => {}
-        _ => check_batch_flags(flags)?,
+        _ => check_batch_flags(flags, inputs.len())?,
     }
     if !output.is_dir() {
         return Err(Failure::File(format!(
@@ -59,7 +61,7 @@ pub fn plan(flags: &Common) -> Result<Vec<Job>, Failure> {
             other => other.into(),
         })?;
     }
-    let jobs = flags.inputs.iter().map(|input| {
+    let jobs = inputs.iter().map(|input| {
         // An input without a name is a folder, which is refused when its turn comes.
         let name = Path::new(input.file_name().unwrap_or_default());
         let name = extension.map_or(name.to_owned(), |new| with_extension(name, new));
@@ -89,7 +91,7 @@ fn with_extension(name: &Path, extension: &str) -> PathBuf {
     }
 }
 
-fn check_batch_flags(flags: &Common) -> Result<(), Failure> {
+fn check_batch_flags(flags: &Common, count: usize) -> Result<(), Failure> {
     let records = &flags.records;
     let for_one_input = [
         ("--compare", records.compare.is_some()),
@@ -99,8 +101,7 @@ fn check_batch_flags(flags: &Common) -> Result<(), Failure> {
     ];
     match for_one_input.iter().find(|flag| flag.1) {
         Some((flag, _)) => Err(Failure::Usage(format!(
-            "{flag} is for one input, but there are {}; run them one at a time",
-            flags.inputs.len()
+            "{flag} is for one input, but there are {count}; run them one at a time"
         ))),
         None => Ok(()),
     }

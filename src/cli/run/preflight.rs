@@ -9,7 +9,7 @@ use crate::{Restoration, State};
 
 use super::context::Context;
 use super::jobs::Job;
-use crate::cli::auxiliary::{Shape, check_same_size, is_pipe};
+use crate::cli::auxiliary::{Shape, check_same_size, is_pipe, misplacement};
 use crate::cli::exit::Failure;
 use crate::cli::flags::splitting::Splitting;
 use crate::cli::paths;
@@ -18,6 +18,8 @@ use crate::cli::records::Reference;
 /// An input that is read and fit to be restored.
 pub struct Loaded {
     pub picture: Picture,
+    /// What the user should know about the input and the files that go with it.
+    pub warnings: Vec<String>,
     pub reference: Option<Reference>,
     pub restoration: Restoration,
     /// The memory that is left for a solve.
@@ -29,7 +31,7 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
     let file = flags.splitting.open(&job.input)?;
     let splitting = Splitting::of(&file);
     let shapes = file.shapes();
-    let restoration = builder.restoration(shapes[0], splitting)?;
+    let restoration = builder.restoration(&file)?;
     let results = shapes.iter().map(|&shape| restoration.result_shape(shape));
     let results: Result<Vec<Shape>, _> = results.collect();
     let results = results.map_err(|error| builder.about_operand(error))?;
@@ -42,10 +44,14 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
     };
     let memory = restoration.reserve(&workload, memory)?;
     for &[_, height, width, _] in &results {
-        Picture::check_format(&job.output, (height, width))?;
+        file.check_format(&job.output, height, width)?;
     }
     check_states(context, &restoration, &results)?;
 
+    let overlays = builder.overlays().chain(records.reference.as_deref());
+    let misplaced: Vec<_> = overlays
+        .filter_map(|path| misplacement(path, &file))
+        .collect();
     let mut picture = file.read()?;
     flags.output_type.apply(&mut picture);
     picture.check_output(&job.output)?;
@@ -65,6 +71,7 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
         })?;
     }
     Ok(Loaded {
+        warnings: [picture.warnings(), &misplaced].concat(),
         picture,
         reference,
         restoration,

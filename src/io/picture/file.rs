@@ -104,33 +104,6 @@ impl PictureFile {
         }
     }
 
-    /// Whether the file has one axis only, as a spectrum has.
-    #[allow(dead_code)]
-    pub(crate) fn is_signal(&self) -> bool {
-        self.opened.series.iter().all(|series| series.is_signal)
-    }
-
-    /// Whether both files place their samples in the world, and do not cover the same box in the
-    /// same directions. Their samples then do not correspond index by index.
-    #[allow(dead_code)]
-    pub(crate) fn lies_elsewhere_than(&self, other: &Self) -> bool {
-        let both = self.footprint().zip(other.footprint());
-        both.is_some_and(|(own, other)| !other.matches(&own))
-    }
-
-    fn footprint(&self) -> Option<Footprint> {
-        let (series, [height, width, _]) = (&self.opened.series[0], self.opened.shapes[0]);
-        Some(series.affine?.footprint([width, height, series.lengths[Z]]))
-    }
-
-    /// [`Picture::check_format`] for an output that may have this file's own unusual extension.
-    #[allow(dead_code)]
-    pub(crate) fn check_format(&self, output: &Path, height: usize, width: usize) -> Result<()> {
-        let format = self.input.format_for(output);
-        let checked = format.and_then(|format| format.holds_size(height, width));
-        checked.map_err(|reason| format_error(output, reason))
-    }
-
     /// Whether the images are volumes.
     pub fn has_volumes(&self) -> bool {
         self.split == Split::Volumes
@@ -209,6 +182,28 @@ impl PictureFile {
             distinct(warnings),
             Some(self.input),
         ))
+    }
+}
+
+/// What the executable asks before it decodes.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+impl PictureFile {
+    /// Whether the file has one axis only, as a spectrum has.
+    pub(crate) fn is_signal(&self) -> bool {
+        self.opened.series.iter().all(|series| series.is_signal)
+    }
+
+    /// The box that the first series fills in the world, if the file states it.
+    pub(crate) fn footprint(&self) -> Option<Footprint> {
+        let (series, [height, width, _]) = (&self.opened.series[0], self.opened.shapes[0]);
+        Some(series.affine?.footprint([width, height, series.lengths[Z]]))
+    }
+
+    /// [`Picture::check_format`] for an output that may have this file's own unusual extension.
+    pub(crate) fn check_format(&self, output: &Path, height: usize, width: usize) -> Result<()> {
+        let format = self.input.format_for(output);
+        let checked = format.and_then(|format| format.holds_size(height, width));
+        checked.map_err(|reason| format_error(output, reason))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::io::picture::formats::raw_header::{RawHeader, Slot};
 use crate::io::picture::samples::SampleType::{self, Float, Signed, Unsigned};
+use crate::io::picture::series::Affine;
 
 pub const BYTES: usize = 1024;
 /// Columns, rows and sections, like `NSTART`.
@@ -73,4 +74,19 @@ pub fn cell_axes(header: &RawHeader) -> [usize; 3] {
 pub fn voxel(header: &RawHeader) -> [f64; 3] {
     let (cell, samples) = (header.get_all::<3>(CELLA), header.get_all::<3>(M));
     std::array::from_fn(|axis| cell[axis] / samples[axis])
+}
+
+/// Where the map lies: at its origin, or where that is zero at its start index. The cell's angles
+/// are left out. `None` without a voxel size.
+pub fn affine(header: &RawHeader) -> Option<Affine> {
+    let (voxel, axes) = (voxel(header), cell_axes(header));
+    let [stated, start] = [ORIGIN, NSTART].map(|slot| header.get_all::<3>(slot));
+    let (mut origin, mut steps) = (stated, [[0.0; 3]; 3]);
+    for (index, axis) in axes.into_iter().enumerate() {
+        steps[index][axis] = Some(voxel[axis]).filter(|size| size.is_normal())?;
+        if stated == [0.0; 3] {
+            origin[axis] = start[index] * voxel[axis];
+        }
+    }
+    Some(Affine { origin, steps })
 }

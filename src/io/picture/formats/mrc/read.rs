@@ -71,6 +71,7 @@ fn series(header: &RawHeader, sections: usize, name: &str) -> Series {
     };
     Series {
         arrangement: Arrangement::Volumes,
+        affine: header::affine(header),
         ..Series::new(lengths, Spacing::new([z, y, x], Some("Å")))
     }
 }
