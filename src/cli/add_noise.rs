@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use crate::io::{Picture, PictureFile, Split};
-use crate::quality;
+use crate::{Restoration, quality};
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{output_type, values};
 use crate::cli::paths::Claims;
-use crate::cli::scale;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,9 +48,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     console::warn_all(input.display(), picture.warnings());
     args.output_type.apply(&mut picture);
     picture.check_output(output)?;
-    if let Some(warning) = scale::noise_warning(args.noise, &picture) {
-        console::warn(input.display(), &warning);
-    }
+    let denoising = Restoration::denoise().noise(args.noise);
+    let slips = picture.image(0).map(|page| denoising.early_warnings(&page));
+    console::warn_all(input.display(), &slips.unwrap_or_default());
     let mut index = 0;
     while let Some(page) = picture.image(index) {
         // The high half tells pages apart, so that no page repeats the noise of a nearby seed.

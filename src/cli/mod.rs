@@ -19,7 +19,6 @@ mod patterns;
 mod records;
 mod restore;
 mod run;
-mod scale;
 mod zoom;
 
 use std::ffi::OsString;

@@ -10,12 +10,22 @@ pub(crate) struct Coding {
     pub jpeg_step: Option<f64>,
     /// Whether the file stores one bit a sample. The image's levels are those of 8 bits even so.
     pub is_one_bit: bool,
+    /// The file's values that are 0 and 1 on the working scale.
+    pub scale: Option<[f64; 2]>,
 }
 
 #[allow(dead_code)]
 impl Image {
     pub(crate) fn coding(&self) -> Coding {
         self.coding
+    }
+
+    /// The values of the file or array that are 0 and 1 on the working scale.
+    pub(crate) fn file_scale(&self) -> [f64; 2] {
+        let white = self
+            .levels
+            .map_or(1.0, |levels| levels.quantum().recip().round().max(1.0));
+        self.coding.scale.unwrap_or([0.0, white])
     }
 
     pub(crate) fn with_coding(self, coding: Coding) -> Self {

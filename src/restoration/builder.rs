@@ -6,7 +6,7 @@ use ndarray::{Array, Dimension};
 use sprs::CsMat;
 
 use super::choose::Chosen;
-use super::options::{Degradation, Options, Resolved, Row, Spelling, Task};
+use super::options::{Degradation, Options, Resolved, Row, Spelling, Stabiliser, Task};
 use super::prepare;
 use crate::{Image, LinearOperator, Result, Settings};
 
@@ -112,6 +112,13 @@ impl Restoration {
     /// the colour is the same everywhere, where alpha is not.
     pub fn drawn_mask(mut self, drawing: &Image) -> Self {
         self.task.mask = Some(prepare::strokes(drawing).into_shared());
+        self
+    }
+
+    /// Denoises the logarithm of the samples, for noise in proportion to the brightness, as in
+    /// radar images and renders. Samples that are not positive come back as they were.
+    pub fn stabilise_log(mut self) -> Self {
+        self.options.stabilise = Some(Stabiliser::Logarithm);
         self
     }
 

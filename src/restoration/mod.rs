@@ -26,7 +26,7 @@ mod split;
 
 pub use builder::Restoration;
 pub use choose::Chosen;
-pub use options::{Alpha, ColourModel, KernelOrigin, Regularizer};
+pub use options::{Alpha, ColourModel, KernelOrigin, Regularizer, Stripes};
 pub use restored::{Outcome, Restored, Solve};
 pub use run::Run;
 #[cfg(feature = "cli")]

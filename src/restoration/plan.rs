@@ -27,6 +27,12 @@ impl Restoration {
         self.pages(image).iter().try_for_each(check)
     }
 
+    /// The warnings that need no solve, so that the command line can give them at once.
+    #[cfg(feature = "cli")]
+    pub(crate) fn early_warnings(&self, page: &Image) -> Vec<String> {
+        super::finish::slips(&self.as_given(), page)
+    }
+
     /// Whether K by itself is refused, on a blank page like one of this shape.
     #[cfg(feature = "cli")]
     pub(crate) fn has_faulty_operator(&self, [depth, height, width, _]: [usize; 4]) -> bool {

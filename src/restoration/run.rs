@@ -129,6 +129,7 @@ impl<'a> Run<'a> {
         let data = prepare::data(&resolved, page)?;
         let (result, outcome) = solve::page(&resolved, &data, &mut self.control)?;
         finish::page(
+            &self.restoration.as_given(),
             &resolved,
             page,
             &data,

@@ -20,4 +20,6 @@ mod results;
 mod science;
 mod stopping;
 mod tiles;
+mod variables;
+mod voids;
 mod volumes;

@@ -100,12 +100,16 @@ fn a_sea_of_voids_is_passed_over() {
 fn what_tiles_cannot_do_is_refused() {
     let folder = Folder::default();
     let mut input = scene(90, 40);
-    input[(80, 3)] = f64::NAN;
+    input[(80, 3)] = -1.0;
     folder.save("in.npy", &input);
     for (code, flags, word) in [
         (2, "--tile 4", "16 or more"),
         (2, "--tile 32 --save-state s.npz", "--save-state"),
-        (1, "--tile 20", "begins at row 80, column 0"),
+        (
+            1,
+            "--tile 20 --data-term poisson",
+            "begins at row 80, column 0",
+        ),
     ] {
         folder.refuses(code, &format!("denoise in.npy -o o.npy {flags}"), &[word]);
     }

@@ -1,9 +1,16 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def command(*words):
+    line = [sys.executable, "-m", "tgvsolve", *map(str, words)]
+    return subprocess.run(line, check=True, capture_output=True, text=True).stdout
 
 
 def scene(*shape):

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 import tgvsolve
+from astropy.utils.masked import Masked
 from conftest import distance, noisy
+from PIL import Image
 
 GIVEN = {"alpha1": 0.05, "tol": 1e-8}
 
@@ -72,10 +74,50 @@ def test_masked_samples_take_no_part_and_stay_masked(picture):
     assert np.abs(result - picture).max() < 0.3
 
 
+def test_a_masked_array_keeps_its_class_and_its_fill_value(picture):
+    result = tgvsolve.denoise(np.ma.MaskedArray(picture, fill_value=-5), **GIVEN)
+    assert result.fill_value == -5 and not result.mask.any()
+
+
+def test_any_true_byte_of_a_mask_masks_and_so_does_astropy(picture):
+    mask = np.eye(*picture.shape, dtype=bool)
+    # Pillow's True is the byte 255.
+    of_pillow = np.asarray(Image.fromarray(mask))
+    image = np.where(mask, 99, picture)
+    expected = tgvsolve.denoise(np.ma.MaskedArray(image, mask), **GIVEN)
+    for masked in [np.ma.MaskedArray(image, of_pillow), Masked(image, mask)]:
+        result = tgvsolve.denoise(masked, **GIVEN)
+        assert type(result) is type(masked) and np.array_equal(result.mask, mask)
+        assert np.array_equal(result.filled(0), expected.filled(0))
+
+
+def test_nan_infinity_and_the_missing_value_are_voids(picture):
+    image = picture.copy()
+    image[3, 4:7] = np.nan, -np.inf, 9
+    result = tgvsolve.denoise(image, missing=9, **GIVEN)
+    assert type(result) is np.ndarray
+    assert np.array_equal(result[3, 4:7], image[3, 4:7], equal_nan=True)
+    assert distance(result[4:], picture[4:]) < 0.3
+    with pytest.warns(tgvsolve.ResultWarning, match="NaN"):
+        assert np.isnan(tgvsolve.denoise(picture * np.nan)).all()
+
+
+@pytest.mark.parametrize(
+    ("words", "image"),
+    [
+        ("channel_axis=-1", noisy(12, 10, 3)),
+        ("channel_axis=0", noisy(4, 12, 10)),
+        ("32-bit", (1000 * noisy(12, 10)).astype(np.int32)),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(words, image):
+    with pytest.warns(tgvsolve.ResultWarning, match=words):
+        tgvsolve.denoise(image, alpha1=0.05)
+
+
 @pytest.mark.parametrize(
     ("error", "words", "call"),
     [
-        (ValueError, "NaN", lambda f: tgvsolve.denoise(f * np.nan)),
         (ValueError, "shape", lambda f: tgvsolve.denoise(f[:0])),
         (ValueError, "shape", lambda f: tgvsolve.denoise(f[None, None])),
         (ValueError, "channel_axis", lambda f: tgvsolve.denoise(f, channel_axis=2)),

@@ -52,3 +52,17 @@ def test_a_call_reads_only_its_sample():
 def test_a_fault_shows_at_the_call(picture):
     with pytest.raises(ValueError, match="alpha1"):
         tgvsolve.dask.denoise(da.from_array(picture, 10), alpha1=-1)
+
+
+def test_two_models_of_one_array_give_two_results(picture):
+    image, kernel = da.from_array(picture, 15), np.outer([0, 1, 0], [0.2, 0.6, 0.2])
+    lazy = [tgvsolve.dask.deblur(image, own, alpha1=0.02) for own in (kernel, kernel.T)]
+    for result, own in zip(da.compute(*lazy), (kernel, kernel.T), strict=True):
+        assert distance(result, tgvsolve.deblur(picture, own, alpha1=0.02)) < HALF_A_LEVEL
+
+
+def test_a_chunk_that_is_all_masked_comes_back_masked():
+    image = np.ma.MaskedArray(noisy(60, 300), np.broadcast_to(np.arange(300) >= 100, (60, 300)))
+    result = tgvsolve.dask.denoise(da.from_array(image, (60, 75)), alpha1=0.03).compute()
+    assert np.array_equal(result.mask, image.mask)
+    assert np.abs(result - tgvsolve.denoise(image, alpha1=0.03)).max() < HALF_A_LEVEL

@@ -12,6 +12,15 @@ import tgvsolve
 from conftest import noisy
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell ignores SIGINT in a job that it starts in the background, and Python then does too."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 def test_another_thread_runs_during_a_solve_and_can_interrupt_it(picture):
     image, main = noisy(400, 400), threading.get_ident()
     threading.Timer(0.3, signal.pthread_kill, (main, signal.SIGINT)).start()

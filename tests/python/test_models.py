@@ -1,21 +1,13 @@
 """The results, against Clarabel's and against the command line's."""
 
 import json
-import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 import scipy.sparse
 import scipy.sparse.linalg
 import tgvsolve
-from conftest import FIXTURES, distance, noisy, scene
-
-
-def command(*words):
-    line = [sys.executable, "-m", "tgvsolve", *map(str, words)]
-    return subprocess.run(line, check=True, capture_output=True, text=True).stdout
+from conftest import FIXTURES, command, distance, noisy, scene
 
 
 def reference(name):
@@ -61,27 +53,6 @@ def test_the_command_gives_the_same(tmp_path, words, call):
     np.save(tmp_path / "f.npy", image)
     command(*words.split(), tmp_path / "f.npy", "-o", tmp_path / "u.npy")
     assert distance(call(image), np.load(tmp_path / "u.npy")) < 1e-12
-
-
-def test_every_flag_of_the_model_and_the_solver_is_a_keyword():
-    arguments = {"kernel", "mask", "factor", "operator", "size", "volume", "slices"}
-    of_files = {"output", "output_type", "format", "force", "skip_finished", "ignore_transparent"}
-    of_records = {
-        "report",
-        "plot",
-        "compare",
-        "reference",
-        "data_range",
-        "quiet",
-        "verbose",
-        "help",
-    }
-    flags = set()
-    for name in ["denoise", "deblur", "inpaint", "zoom", "restore"]:
-        flags |= set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help"), re.MULTILINE))
-    keywords = {flag.replace("-", "_") for flag in flags} - arguments - of_files - of_records
-    keywords = {keyword for keyword in keywords if not keyword.startswith("dump_")}
-    assert keywords == tgvsolve.Options.__optional_keys__
 
 
 def test_the_chosen_keywords_repeat_a_run():

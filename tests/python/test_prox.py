@@ -47,3 +47,8 @@ def test_faults_show_early_and_spoil_nothing(picture):
         with pytest.raises(ValueError):
             prox(v, tau)
     assert distance(prox(picture), first) < 1e-6
+
+
+def test_a_flat_vector_is_taken_and_returned(picture):
+    flat = tgvsolve.Prox(picture.shape, alpha1=0.05)(picture.ravel())
+    assert np.array_equal(flat, tgvsolve.Prox(picture.shape, alpha1=0.05)(picture).ravel())

@@ -23,6 +23,10 @@ enum OutputType {
 }
 
 impl Flag {
+    pub fn is_given(&self) -> bool {
+        self.output_type.is_some()
+    }
+
     pub fn apply(&self, picture: &mut Picture) {
         match self.output_type {
             None => {}

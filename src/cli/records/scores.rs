@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::io::Picture;
 use crate::{Image, quality};
-use ndarray::Axis;
+use ndarray::{Axis, aview1};
 
 use crate::cli::auxiliary::{Shape, size};
 use crate::cli::console;
@@ -20,7 +20,7 @@ pub struct Scores {
     /// Infinite for equal pictures, which JSON has as `null`.
     psnr: f64,
     rmse: f64,
-    /// `None` for a picture that is smaller than the window.
+    /// `None` for a picture that is smaller than the window, or has voids.
     ssim: Option<f64>,
 }
 
@@ -57,18 +57,21 @@ impl Reference {
         }
         let (picture, mut largest) = (file.read()?, 0.0_f64);
         for page in picture.pages() {
-            if !page.iter().all(|sample| sample.is_finite()) {
-                return Err(refuse("holds NaN or infinity; fill those pixels"));
-            }
-            largest = page.fold(largest, |largest, sample| largest.max(sample.abs()));
+            let numbers = page.iter().filter(|sample| sample.is_finite());
+            let Some(own) = numbers.map(|sample| sample.abs()).reduce(f64::max) else {
+                return Err(refuse(
+                    "has a page of nothing but NaN; give one with numbers",
+                ));
+            };
+            largest = largest.max(own);
         }
         // Noise or ringing takes a picture of white 1 beyond it, but not this far.
         if data_range.is_none() && largest > 2.0 {
-            let doubt = format!(
+            let warning = format!(
                 "the reference reaches {}, but PSNR and SSIM take white as 1; set --data-range",
                 largest as f32
             );
-            console::warn(path.display(), &doubt);
+            console::warn(path.display(), &warning);
         }
         Ok(Self {
             picture,
@@ -76,23 +79,35 @@ impl Reference {
         })
     }
 
+    /// The voids of either picture are left out.
     pub fn score(&self, page: usize, image: &Image) -> Result<Scores, Failure> {
         let absent = || Failure::Content("the reference has too few pages".into());
         let clean = self.picture.image(page).ok_or_else(absent)?;
+        let is_void = |image: &Image| {
+            let marked = image.voids().map(|own| Vec::from_iter(own.iter().copied()));
+            let samples = image.samples().into_iter().enumerate();
+            Vec::from_iter(
+                samples.map(|(at, f)| !f.is_finite() || marked.as_ref().is_some_and(|own| own[at])),
+            )
+        };
+        let voids = is_void(image)
+            .into_iter()
+            .zip(is_void(&clean))
+            .map(|(a, b)| a || b);
+        let pairs = image.samples().into_iter().zip(clean.samples()).zip(voids);
+        let (own, theirs): (Vec<f64>, Vec<f64>) = pairs
+            .filter(|pair| !pair.1)
+            .map(|((a, b), _)| (*a, *b))
+            .unzip();
         let [voxels, clean] =
             [image, &clean].map(|image| image.samples_5d().index_axis_move(Axis(0), 0));
-        let (depth, height, width, channels) = voxels.dim();
-        let ssim = (height.min(width) >= SSIM_SIDE)
+        let (_, height, width, _) = voxels.dim();
+        let ssim = (height.min(width) >= SSIM_SIDE && own.len() == voxels.len())
             .then(|| quality::volume_ssim(voxels, clean, self.data_range));
-        let rows = (depth * height, width, channels);
-        let misfit = |error: ndarray::ShapeError| Failure::Content(error.to_string());
-        let (image, clean) = (
-            voxels.to_shape(rows).map_err(misfit)?,
-            clean.to_shape(rows).map_err(misfit)?,
-        );
+        let [image, clean] = [&own, &theirs].map(|samples| aview1(samples).insert_axis(Axis(0)));
         Ok(Scores {
-            psnr: quality::psnr(image.view(), clean.view(), self.data_range)?,
-            rmse: quality::rmse(image.view(), clean.view())?,
+            psnr: quality::psnr(image, clean, self.data_range)?,
+            rmse: quality::rmse(image, clean)?,
             ssim: ssim.transpose()?,
         })
     }
@@ -103,7 +118,7 @@ impl fmt::Display for Scores {
         write!(out, "PSNR {:.2} dB, RMSE {:.3e}, ", self.psnr, self.rmse)?;
         match self.ssim {
             Some(ssim) => write!(out, "SSIM {ssim:.4}"),
-            None => write!(out, "no SSIM below {SSIM_SIDE} pixels a side"),
+            None => write!(out, "no SSIM below {SSIM_SIDE} pixels a side or with voids"),
         }
     }
 }

@@ -9,10 +9,11 @@ use super::jobs::Job;
 use super::page::Pages;
 use super::preflight::{self, Loaded};
 use super::summary;
+use crate::cli::console;
 use crate::cli::exit::Failure;
+use crate::cli::flags::Common;
 use crate::cli::records::compare::Comparison;
 use crate::cli::records::{self, FileStatus, PageRecord};
-use crate::cli::{console, scale};
 use crate::restoration::options::Placement;
 
 pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileStatus, Failure> {
@@ -24,7 +25,15 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
         restoration,
         memory,
     } = preflight::load(context, job, share.memory)?;
-    warnings.extend(scale::warning(restoration.options.noise, &picture));
+    if picture.quantum().is_some_and(|quantum| quantum < 1e-15) {
+        warnings.push("64-bit integers are divided by their type's maximum, which leaves ordinary values almost black; save the data as 8 or 16-bit integers, or as floats".into());
+    }
+    warnings.extend(
+        picture
+            .image(0)
+            .iter()
+            .flat_map(|page| restoration.early_warnings(page)),
+    );
     console::warn_all(job.input.display(), &warnings);
 
     let count = picture.image_count();
@@ -40,7 +49,7 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
     };
     let inputs: Vec<Image> = (0..count).flat_map(|index| picture.image(index)).collect();
     let chosen = solver.choose(&inputs)?;
-    let (mut pages, mut comparison) = (Vec::new(), None);
+    let (mut pages, mut comparison, mut is_undone) = (Vec::new(), None, true);
     for (index, (input, chosen)) in inputs.into_iter().zip(&chosen).enumerate() {
         let name = job.page_name(index, count);
         let restored = solver.restore(index, &input, chosen);
@@ -56,10 +65,15 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
         if count > 1 {
             summary::page(flags, &name, &record);
         }
+        is_undone = is_undone && rounding_undoes(&input, &result);
         picture.replace_image(index, result)?;
         pages.push(record);
     }
-    let of_pages = summary::warnings(&pages);
+    let mut of_pages = summary::warnings(&pages);
+    of_pages.retain(|warning| !warnings.contains(warning));
+    if is_undone && rounds_like_the_input(flags, job) {
+        of_pages.push("the result differs from the input by less than a level, so nearly every sample rounds back to what it was; keep the difference with --output-type float32".into());
+    }
     console::warn_all(job.input.display(), &of_pages);
     warnings.extend(of_pages);
 
@@ -85,4 +99,33 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
     }
     summary::file(flags, job, &pages, started.elapsed());
     Ok(FileStatus::Solved { pages, warnings })
+}
+
+fn rounds_like_the_input(flags: &Common, job: &Job) -> bool {
+    let extension = job.output.extension().unwrap_or_default();
+    let has_floats = ["npy", "pfm"]
+        .iter()
+        .any(|own| extension.eq_ignore_ascii_case(own));
+    !has_floats && !flags.output_type.is_given()
+}
+
+/// Whether the result has smoothed the terraces between the input's levels, and done little else.
+/// Rounding errors that are evenly spread have a root mean square of 0.29 levels.
+fn rounding_undoes(input: &Image, result: &Image) -> bool {
+    let (Some(levels), true) = (input.levels(), input.lengths() == result.lengths()) else {
+        return false;
+    };
+    let pairs = ndarray::Zip::from(input.samples_5d()).and(result.samples_5d());
+    let [squares, changed] = pairs.fold([0.0; 2], |[squares, changed], f, u| {
+        let apart = ((u - f) / levels.quantum()).abs();
+        [squares + apart * apart, changed + f64::from(apart > 0.5)]
+    });
+    let count = input.samples().len() as f64;
+    // A clean picture of eight bits changes a little too, and its user would not thank us for floats.
+    let least = if levels.quantum() > 1e-3 && levels.range().1 == 1.0 {
+        0.15
+    } else {
+        0.02
+    };
+    changed < 0.1 * count && (least..0.35).contains(&(squares / count).sqrt())
 }

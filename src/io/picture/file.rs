@@ -167,6 +167,7 @@ impl PictureFile {
             series,
             origin,
         };
+        contents.pages.iter_mut().for_each(|page| page.note_scale());
         let mut volumes = Vec::new();
         if has_volumes {
             let mut depths = contents.series.iter().map(|series| series.roles()[1]);

@@ -51,10 +51,6 @@ impl Outline {
             .chain((bands > 1).then_some(("S", bands)));
         let (axes, shape) = series.axes().chain(plane).unzip();
         let scaling = first.metadata.calibration.unwrap_or(first.storage.scaling);
-        let value = |sample| match first.storage.is_scaled() {
-            true => sample * first.storage.white,
-            false => scaling.value(first.storage.number(sample)),
-        };
         let voids = pages.iter().filter_map(|page| page.image.voids());
         Self {
             name: series.name.clone(),
@@ -66,7 +62,7 @@ impl Outline {
             sample_type: first.storage.sample_type.name(),
             slope: scaling.slope,
             intercept: scaling.intercept,
-            working_scale: [0.0, 1.0].map(value),
+            working_scale: first.working_scale(),
             no_data: first
                 .metadata
                 .no_data

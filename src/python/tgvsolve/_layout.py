@@ -1,6 +1,7 @@
 """From the caller's arrays to those of the solver, and back."""
 
 import operator
+import sys
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,31 @@ def axis_index(channel_axis: int | None, axes: int) -> int | None:
     return channel_axis % axes
 
 
+def check_for_channels(shape: tuple[int, ...], channel_axis: int | None) -> None:
+    """Warns of a short first or last axis that is taken for space, as that of an RGB picture."""
+    if channel_axis is None and len(shape) == 3 and sorted(shape)[1] > 4:
+        for axis in (axis for axis in (0, -1) if 2 <= shape[axis] <= 4):
+            cause = f"the image of the shape {shape} is taken for a volume; if its {shape[axis]} "
+            warn(ResultWarning(cause + f"planes are colours, give channel_axis={axis}"))
+
+
+def mask_of(image: NDArray[Any]) -> NDArray[np.bool_] | None:
+    """The mask of NumPy's masked array or of astropy's `Masked`."""
+    if isinstance(image, np.ma.MaskedArray):
+        return np.ma.getmaskarray(image)
+    return getattr(image, "mask", None) if hasattr(image, "unmasked") else None
+
+
+def masked_like(image: NDArray[Any], result: NDArray[Any], mask: NDArray[Any]) -> NDArray[Any]:
+    """`result` with this mask, and of the class and the fill value of the masked `image`."""
+    if not isinstance(image, np.ma.MaskedArray):
+        masked: NDArray[Any] = sys.modules["astropy.utils.masked"].Masked(result, mask)
+        return masked
+    own = np.ma.MaskedArray(result, mask).view(type(image))
+    own.fill_value = image.fill_value
+    return own
+
+
 class Layout:
     """The axes and the type of an image. The solver has its channels last, and a line as a row."""
 
@@ -61,9 +87,9 @@ class Layout:
             return np.require(array, np.complex128, ["C", "A", "E"]).view(np.float64)
         samples = real(array, "the image")
         if self.levels:
-            if array.itemsize == 8 and np.abs(samples).max() < 2.0**32:
-                cause = "64-bit integers are divided by their type's maximum, which leaves "
-                warn(ResultWarning(cause + "these almost 0; convert them to floats"))
+            if array.itemsize >= 4 and 0 < np.abs(samples).max() < self.levels[1] / 100:
+                cause = f"{8 * array.itemsize}-bit integers are divided by their type's maximum, "
+                warn(ResultWarning(cause + "which leaves these almost 0; convert them to floats"))
             samples /= self.levels[1]
         return samples
 

@@ -37,18 +37,20 @@ class Options(TypedDict, total=False):
     data_term: Literal["l2", "l1", "poisson"] | None
     background: float | None
     data_weights: ArrayLike | None
+    missing: float | None
+    stripes: Literal["rows", "columns", "both", "off"] | None
     min: Level | None
     max: Level | None
     impulses: Level | None
     saturation: Level | None
 
     colour: Literal["rgb", "luma-chroma", "luma-guided"] | None
-    stabilise: Level | Sequence[Level] | None
+    stabilise: Level | Sequence[Level] | Literal["log"] | None
+    period: float | None
     mosaic: bool | None
     border: Literal["mirror", "free"] | None
     kernel_origin: Literal["middle", "corner", "peak"] | None
     kernel_floor: float | None
-    missing: float | None
     invert_mask: bool | None
     mask_threshold: float | None
     keep_known: bool | None

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import _degradations, _native
 from ._layout import real
 from ._options import Options, given
-from ._report import Report, warn, warnings_of
+from ._report import ConvergenceWarning, Report, warn, warnings_of
 from ._request import Request
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _NOT_OF_A_PROX = {"data_term", "data_weights", "impulses", "saturation", "stabilise", "mosaic"}
-_NOT_OF_A_PROX |= {"colour", "tile", "init"}
+_NOT_OF_A_PROX |= {"colour", "tile", "init", "missing", "stripes", "period"}
 
 
 class Prox:
@@ -62,12 +62,16 @@ class Prox:
         self._request(np.broadcast_to(0.0, self._shape), 1.0).solve()
 
     def __call__(self, v: ArrayLike, tau: float = 1.0) -> NDArray[Any]:
-        """The minimiser. Integers are taken as they are."""
+        """The minimiser, which is flat if `v` is. Integers are taken as they are."""
         v = np.asarray(v)
         if v.dtype.kind in "iu":
             v = v.astype(float)
+        if v.shape != self._shape and v.shape == (math.prod(self._shape),):
+            return self(v.reshape(self._shape), tau).ravel()
         if v.shape != self._shape:
             raise ValueError(f"v has the shape {v.shape}, but this Prox is for {self._shape}")
+        if not np.isfinite(v).all():
+            raise ValueError("v holds NaN or infinity, where a proximal map has no value")
         if not 0 <= tau < math.inf:
             raise ValueError(f"tau is {tau}; it must be 0 or more, and finite")
         request = self._request(v, tau)
@@ -82,7 +86,9 @@ class Prox:
             misfit = float(np.square(samples - request.samples).sum())
             self.value = max(objective - 0.5 * misfit, 0.0) / tau
         for warning in warnings_of(self.report):
-            warn(warning)
+            # An iterate of the caller's algorithm is no picture that could look wrong.
+            if isinstance(warning, ConvergenceWarning):
+                warn(warning)
         return request.layout.result(samples)
 
     def reset(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._layout import Floats, Layout, real
+from ._layout import Floats, Layout, mask_of, masked_like, real
 from ._options import Solve, given, keywords, plain
 from ._report import Report, parse
 
@@ -31,9 +31,8 @@ class Request:
         self.degradation = degradation(layout)
         self.samples, self.levels = layout.samples(array), layout.levels
         self.axes = "ZYXC"[-self.samples.ndim :]
-        self.voids = None
-        if isinstance(array, np.ma.MaskedArray):
-            self.voids = np.ascontiguousarray(layout.of_samples(np.ma.getmaskarray(array)), "u1")
+        self._image, mask = array, mask_of(array)
+        self.voids = None if mask is None else np.ascontiguousarray(layout.of_samples(mask), "u1")
         if layout.is_complex:
             options.setdefault("channels", "coupled")
 
@@ -65,8 +64,9 @@ class Request:
         """The result in the image's layout, and its report."""
         samples, voids, report, _ = self.solve()
         image = self.layout.result(samples)
-        if voids is not None:
-            image = np.ma.MaskedArray(image, self.layout.result(voids.astype(float)) != 0)
+        if self.voids is not None:
+            marks = np.zeros(samples.shape) if voids is None else voids.astype(float)
+            image = masked_like(self._image, image, self.layout.result(marks) != 0)
         return image, report
 
     def plan_tiles(self) -> tuple[dict[str, Any], list[int], list[int]]:

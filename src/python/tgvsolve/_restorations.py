@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _degradations
-from ._layout import axis_index
+from ._layout import axis_index, check_for_channels
 from ._options import Options
 from ._report import Report, warn, warnings_of
 from ._request import Request
@@ -47,8 +47,8 @@ def denoise(
     """Removes noise.
 
     Args:
-        image: A line, a picture or a volume, of any real or complex type. It is not changed. The
-            masked samples of a masked array take no part, and stay masked.
+        image: A line, a picture or a volume, of any real or complex type. It is not changed. NaN,
+            infinity and masked samples take no part, and come back as they were.
         channel_axis: The axis of the colours or other channels, if there is one.
         full_output: Whether to return a `Report` too.
         options: See `Options`. Without `alpha1`, the model is chosen from the data.
@@ -253,6 +253,8 @@ def restore(
 
 
 def _run(request: Request, full_output: bool) -> Image | tuple[Image, Report]:
+    if "spacing" not in request.options:
+        check_for_channels(request.layout.shape, request.layout.channel_axis)
     image, report = _outcome(request)
     return (image, report) if full_output else image
 

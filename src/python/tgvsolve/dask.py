@@ -12,7 +12,9 @@ True
 
 from __future__ import annotations
 
+import copy
 import math
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -21,11 +23,12 @@ from typing import TYPE_CHECKING, Any
 import dask.array as da
 import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
+from dask.array.utils import meta_from_array
 from dask.base import compute
 from numpy.typing import ArrayLike, NDArray
 
 from . import _degradations
-from ._layout import Layout, axis_index, result_type
+from ._layout import Layout, axis_index, check_for_channels, result_type
 from ._options import MAPS, Options, given
 from ._report import warn, warnings_of
 from ._request import Degradation, Request
@@ -55,7 +58,9 @@ def deblur(
     **options: Unpack[Options],
 ) -> da.Array:
     """As `tgvsolve.deblur`, lazily. See `denoise`."""
-    return _restore(image, channel_axis, partial(_degradations.blur, kernel), given(options))
+    # The caller may change the kernel before the result is computed.
+    blur = partial(_degradations.blur, copy.deepcopy(kernel))
+    return _restore(image, channel_axis, blur, given(options))
 
 
 @dataclass(frozen=True)
@@ -82,10 +87,14 @@ def _restore(
 ) -> da.Array:
     for name in options.keys() & {"tile", "init", "save_state"}:
         raise TypeError(f"{name} is not for Dask arrays, whose chunks are their tiles")
-    image = da.asarray(image)
+    if options.get("stripes", "off") != "off":
+        raise TypeError("stripes needs whole rows and columns; use tgvsolve.denoise with tile")
+    image = da.asanyarray(image)
     if math.isnan(image.size):
         raise ValueError("the chunks have unknown sizes; call compute_chunk_sizes() first")
     axis, dtype = axis_index(channel_axis, image.ndim), result_type(image.dtype)
+    if "spacing" not in options:
+        check_for_channels(image.shape, axis)
     samples = image[..., None] if axis is None else da.moveaxis(image, axis, -1)
     names = [name for name in MAPS if np.ndim(options.get(name, 0)) > 0]
     arrays = [samples]
@@ -113,8 +122,9 @@ def _restore(
         boundary="none",
         align_arrays=False,
         allow_rechunk=False,
-        meta=np.empty((0,) * samples.ndim, dtype),
-        token="tgvsolve",
+        meta=meta_from_array(samples, dtype=dtype),
+        # Dask names a result by its arrays alone, and would take two models for one.
+        token=f"tgvsolve-{uuid.uuid4().hex}",
     )
     result: da.Array = restored[..., 0] if axis is None else da.moveaxis(restored, -1, axis)
     return result
@@ -133,7 +143,13 @@ def _sample(arrays: list[da.Array]) -> list[NDArray[Any]]:
         starts = (max(length - side, 0) * place // (_CROPS + 1) // 2 * 2 for length in pixels)
         crop = tuple(slice(start, start + side) for start in starts)
         crops.append(list(compute(*(array[crop] for array in arrays))))
-    return max(crops, key=lambda crop: float(np.std(crop[0] * 1.0)))
+    return max(crops, key=lambda crop: _contrast(crop[0]))
+
+
+def _contrast(chunk: NDArray[Any]) -> float:
+    """The standard deviation of the samples that are no voids; −1 if there is none."""
+    measurements = np.ma.masked_invalid(chunk * 1.0).compressed()
+    return float(np.std(measurements)) if measurements.size else -1.0
 
 
 def _chunks(lengths: tuple[int, ...], overlap: int, period: int) -> tuple[int, ...]:
@@ -162,7 +178,8 @@ def _restore_chunk(
         weights = request.options.get("data_weights", 1)
         request.options["data_weights"] = request.layout.of_samples(seen) * weights
     image, report = request.run()
-    for warning in warnings_of(report):
+    # A chunk of the sea, say, is all voids, and that is no news.
+    for warning in warnings_of(report) if _contrast(arrays[0]) >= 0 else []:
         _warn_client(type(warning)(f"chunk {block_id[:-1]}: {warning}"))
     return image
 

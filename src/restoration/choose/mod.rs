@@ -4,6 +4,7 @@ mod blur;
 mod channels;
 mod chosen;
 mod diagnosis;
+mod fill;
 mod likely;
 mod noise;
 mod stack;
@@ -11,5 +12,6 @@ mod steps;
 mod weights;
 
 pub use chosen::Chosen;
+pub use fill::undeclared_void;
 pub use likely::likely;
 pub use stack::for_pages;

@@ -2,6 +2,7 @@
 
 use super::diagnosis::Diagnosis;
 use crate::quality::{Growth, Impulses, Photons, Samples, is_mosaic, rounded};
+use crate::restoration::options::Stabiliser;
 use crate::{DataTerm, Result};
 
 impl Diagnosis<'_> {
@@ -48,7 +49,11 @@ impl Diagnosis<'_> {
             // One sensor made all channels, so growth in a few of them is the picture's texture.
             let growing = offsets.iter().filter(|offset| offset.is_finite()).count();
             if growing > 0 && (growing == samples.channels() || !data.is_rgb) {
-                self.find("noise grows with brightness", |o| &mut o.stabilise, offsets);
+                self.find(
+                    "noise grows with brightness",
+                    |o| &mut o.stabilise,
+                    Stabiliser::Root(offsets),
+                );
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use super::chosen::Chosen;
 use super::diagnosis::Diagnosis;
+use super::fill::undeclared_void;
 use super::likely::likely;
 use crate::Result;
 use crate::quality::{Noise, rounded, slice_distance};
@@ -15,6 +16,7 @@ impl Diagnosis<'_> {
         } else {
             self.kernel();
             self.marks();
+            self.voids()?;
             self.check()?;
             match self.resolved.task.degradation {
                 Degradation::Noise => self.noise()?,
@@ -64,6 +66,17 @@ impl Diagnosis<'_> {
         if spreads && is_cut_out && !page.is_premultiplied() {
             self.find("transparent pixels", |o| &mut o.ignore_transparent, true);
         }
+    }
+
+    fn voids(&mut self) -> Result<()> {
+        for page in self.pages.clone() {
+            let found =
+                undeclared_void(&self.resolved, page, &prepare::data(&self.resolved, page)?);
+            if let Some((finding, value)) = found {
+                self.find(finding, |o| &mut o.missing, value);
+            }
+        }
+        Ok(())
     }
 
     /// For a volume whose file does not tell how far apart its slices are.

@@ -2,5 +2,8 @@
 
 mod edits;
 mod review;
+mod units;
 
 pub use edits::page;
+#[cfg(feature = "cli")]
+pub use units::slips;

@@ -82,6 +82,44 @@ pub enum KernelOrigin {
     Peak,
 }
 
+/// The lines that each have an offset of their own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stripes {
+    /// None.
+    #[default]
+    Off,
+    /// The rows.
+    Rows,
+    /// The columns.
+    Columns,
+    /// The rows and the columns.
+    Both,
+}
+
+/// The change of variable that evens out the noise.
+#[derive(Clone, Debug)]
+pub enum Stabiliser {
+    /// 2√(f + c), with one c for all channels or one for each. ∞ leaves a channel as it is.
+    Root(Vec<f64>),
+    Logarithm,
+}
+
+impl Stabiliser {
+    pub fn offsets(&self) -> &[f64] {
+        match self {
+            Self::Root(offsets) => offsets,
+            Self::Logarithm => &[0.0],
+        }
+    }
+}
+
+impl From<&[f64]> for Stabiliser {
+    fn from(offsets: &[f64]) -> Self {
+        Self::Root(offsets.to_vec())
+    }
+}
+
 /// The size of a pixel along each axis, in array order.
 #[derive(Clone, Debug)]
 pub struct Spacing(pub Vec<f64>);

@@ -16,7 +16,7 @@ mod value;
 
 pub use declare::Row;
 pub use degradation::{Degradation, Placement};
-pub use kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing};
+pub use kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing, Stabiliser, Stripes};
 pub use resolved::Task;
 pub use rules::SMALLEST_TILE;
 pub use spelling::Spelling;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ndarray::{ArcArray, IxDyn};
 
-use super::kinds::{Alpha, Spacing};
+use super::kinds::{Alpha, Spacing, Stabiliser};
 use super::value::{Keyword, Typed, Value};
 use crate::model::LARGEST_MAGNITUDE;
 use crate::{KrylovTolerance, LinearSolver, WarmStart};
@@ -28,6 +28,14 @@ fn is_word(value: &Value, word: &str) -> bool {
 
 pub fn finite(value: &Value) -> Read<f64> {
     number(value, f64::is_finite, "a finite number")
+}
+
+/// NaN and infinity are voids in any case, so naming one changes nothing.
+pub fn void(value: &Value) -> Read<f64> {
+    match value {
+        Value::Number(number) => Ok(*number),
+        word => word.to_string().parse().map_err(|_| "give a number".into()),
+    }
 }
 
 pub fn positive(value: &Value) -> Read<f64> {
@@ -110,8 +118,12 @@ pub fn factors(value: &Value) -> Read<Vec<f64>> {
     list(value, non_negative)
 }
 
-pub fn levels(value: &Value) -> Read<Vec<f64>> {
-    list(value, level)
+pub fn stabiliser(value: &Value) -> Read<Stabiliser> {
+    match is_word(value, "log") {
+        true => Ok(Stabiliser::Logarithm),
+        false => (list(value, level).map(Stabiliser::Root))
+            .map_err(|_| "give one number or one for each channel, log, or off".into()),
+    }
 }
 
 /// One item for each axis, in array order. Text has them as X,Y,Z, which is the other way round.

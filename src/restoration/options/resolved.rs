@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::{ArcArray, IxDyn};
 
 use super::degradation::Degradation;
-use super::kinds::{Alpha, ColourModel, Regularizer};
+use super::kinds::{Alpha, ColourModel, Regularizer, Stabiliser};
 use super::spelling::Spelling;
 use super::table::{Options, Resolved};
 use crate::quality::Shape;
@@ -66,7 +66,14 @@ impl Resolved {
     }
 
     pub fn is_stabilised(&self) -> bool {
-        self.stabilise.iter().any(|offset| offset.is_finite())
+        self.stabilise
+            .offsets()
+            .iter()
+            .any(|offset| offset.is_finite())
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.stabilise, Stabiliser::Logarithm)
     }
 
     pub fn is_bounded(&self) -> bool {

@@ -2,15 +2,16 @@
 
 use super::declare::Row;
 use super::degradation::{Degradation, Placement};
+use super::kinds::Stripes;
 use super::table::Resolved;
 use super::value::Value;
-use crate::{DataTerm, Error, Restoration, Result};
+use crate::{Channels, DataTerm, Error, Restoration, Result};
 
 /// A smaller tile would be nearly all overlap.
 pub const SMALLEST_TILE: usize = 16;
 
 /// A [`Problem`](crate::Problem) checks these itself, and programs may match on the kind of its error.
-const OF_THE_PROBLEM: &str = "alpha1 alpha0 tikhonov nu spacing background min max missing";
+const OF_THE_PROBLEM: &str = "alpha1 alpha0 tikhonov nu spacing background min max";
 
 impl Resolved {
     /// Finds a value out of range, which the builder's methods take unseen, or two options that
@@ -30,7 +31,13 @@ impl Resolved {
         let of_blur = stated.border.is_some()
             || stated.kernel_origin.is_some()
             || stated.kernel_floor.is_some();
-        let of_holes = self.task.mask.is_some() || self.missing.is_some() || self.keep_known;
+        let of_holes = self.task.mask.is_some() || self.keep_known;
+        let has_stripes = self.stripes != Stripes::Off;
+        let orders_samples = self.is_bounded()
+            || self.impulses.is_finite()
+            || self.saturation.is_finite()
+            || self.data_term == DataTerm::Poisson;
+        let parts_channels = is_transformed || self.mosaic || self.channels == Channels::Separate;
         self.refuse(&[
             (
                 self.is_tv() && (stated.alpha0.is_some() || stated.tikhonov.is_some()),
@@ -58,7 +65,19 @@ impl Resolved {
             ),
             (
                 of_holes && !self.is_inpainting(),
-                "`mask`, `missing` and `keep_known` are for inpainting only",
+                "`mask` and `keep_known` are for inpainting only",
+            ),
+            (
+                self.period.is_some() && !self.is_denoising(),
+                "`period` is for denoising only",
+            ),
+            (
+                self.period.is_some() && (orders_samples || parts_channels || has_stripes),
+                "angles have no least or greatest value, and their cosine and sine are solved together; with `period`, leave out the options for bounds, impulses, saturation, counts, stripes, colour and separate channels",
+            ),
+            (
+                has_stripes && (self.keep_known || self.placement == Placement::Unrelated),
+                "`stripes` changes the rows or columns of a picture, so it goes with neither `keep_known` nor your own operator",
             ),
             (
                 self.tile.is_some() && self.placement == Placement::Unrelated,

@@ -15,7 +15,7 @@ use ndarray::{ArcArray, Array, Dimension, IxDyn};
 
 use super::declare::{Row, table};
 use super::degradation::Placement;
-use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing};
+use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing, Stabiliser, Stripes};
 use super::read;
 use super::resolved::Task;
 use super::value::{Keyword, Typed, Value};
@@ -32,7 +32,7 @@ model(given) {
         /// The standard deviation of the noise, in place of its estimate: 0.05 is 5 %.
         noise(f64): f64, non_negative "S";
         /// Chooses only the weights from the data, and leaves the rest of the model at its defaults.
-        plain(): bool = false, yes_or_no;
+        plain(): bool = given.period.is_some(), yes_or_no;
         /// tgv, the default, favours smooth pieces with sharp edges between them. tv, total variation,
         /// favours flat pieces, and turns a slope into a staircase.
         regularizer(Regularizer): Regularizer = Regularizer::Tgv, one_of;
@@ -65,6 +65,13 @@ model(given) {
         background(f64): f64 = 0.0, non_negative "R";
         /// A weight of 0 or more for each pixel or each sample of the input, where 0 ignores it.
         data_weights(Array): ArcArray<f64, IxDyn>, map "FILE";
+        /// Takes the samples of this value for voids, as NaN and infinity always are: they take no
+        /// part and come back as they were, or an inpainting fills them. The value is in the units
+        /// of the file or array, such as 0 in a depth map or -9999 in an elevation model.
+        missing(f64): f64, void "VALUE";
+        /// Takes an offset off each row or column first, as a sensor's readout leaves it. The
+        /// default is off.
+        stripes(Stripes): Stripes = Stripes::Off, one_of;
         /// The least value of the result. The default is off, which is −∞.
         min(f64): f64 = f64::NEG_INFINITY, lower_level "LO|off";
         /// The greatest value of the result. The default is off, which is ∞.
@@ -84,8 +91,12 @@ model(given) {
         /// with the chroma following the edges of the luma.
         colour(ColourModel): ColourModel = ColourModel::Rgb, one_of;
         /// Denoises 2√(f + C) in place of the samples f, which evens out noise that grows with the
-        /// brightness. Give one C, or one for each channel. The default is off, which is ∞.
-        stabilise(&[f64]): Vec<f64> = vec![f64::INFINITY], levels "C,...|off";
+        /// brightness. Give one C, or one for each channel. For noise in proportion to the brightness,
+        /// log denoises the logarithm. The default is off, which is ∞.
+        stabilise(&[f64]): Stabiliser = Stabiliser::Root(vec![f64::INFINITY]), stabiliser "C,...|log|off";
+        /// Takes the samples for angles of this period, such as 6.2832 for a phase in radians, and
+        /// denoises their cosine and sine.
+        period(f64): f64, positive "P";
         /// Whether one channel interleaves four, as a camera's raw data does. The four are then
         /// denoised as channels. By default the image is no mosaic.
         mosaic(bool): bool = false, yes_or_no "yes|no";
@@ -101,8 +112,6 @@ model(given) {
         kernel_floor(f64): f64 = 0.0, share "SHARE";
     }
     "Holes" ["inpaint"] {
-        /// Also fills the pixels that have this value in every channel, such as 0 in a depth map.
-        missing(f64): f64, finite "VALUE";
         /// Takes the mask to mark the known pixels.
         invert_mask(): bool = false, yes_or_no;
         /// The level above which the mask marks a pixel. The default is 0, or chosen from the mask.

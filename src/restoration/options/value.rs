@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{ArcArray, IxDyn};
 
-use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing};
+use super::kinds::{Alpha, ColourModel, KernelOrigin, Regularizer, Spacing, Stabiliser, Stripes};
 use crate::{Border, Channels, DataTerm, InnerStop, MatrixForm, Method, Preset};
 
 /// The command line gives text, and Python any of these. It prints as the word that its flag takes.
@@ -78,6 +78,7 @@ keywords! {
     Channels { "coupled": Coupled, "separate": Separate }
     ColourModel { "rgb": Rgb, "luma-chroma": LumaChroma, "luma-guided": LumaGuided }
     DataTerm { "l2": L2, "l1": L1, "poisson": Poisson }
+    Stripes { "rows": Rows, "columns": Columns, "both": Both, "off": Off }
     Border { "mirror": Mirror, "free": Free }
     KernelOrigin { "middle": Middle, "corner": Corner, "peak": Peak }
     Method { "auto": Auto, "alm": Alm, "alg2": Alg2 }
@@ -111,6 +112,10 @@ typed! {
     f64: |own| Value::Number(*own),
     usize: |own| Value::Number(*own as f64),
     Vec<f64>: |own| Value::List(own.iter().map(f64::value).collect()),
+    Stabiliser: |own| match own {
+        Stabiliser::Root(offsets) => offsets.value(),
+        Stabiliser::Logarithm => "log".into(),
+    },
     Spacing: |own| Value::Axes(own.0.clone()),
     ArcArray<f64, IxDyn>, Data: |own| Value::Map(own.clone()),
     Alpha, Result: |own| match own {

@@ -9,23 +9,10 @@ use crate::{Error, Image, Result};
 /// A mask's values below this share of its range are faint, and those as near its top are full.
 const FAINT: f64 = 0.2;
 
-/// The pixels that are NaN, that have the missing value, or that the mask marks. The array has one
-/// channel.
-pub fn find(resolved: &Resolved, data: &Data<'_>) -> Result<Array4<bool>> {
-    // A file of 32-bit floats holds the nearest value that it can.
-    let markers = resolved
-        .missing
-        .map_or([f64::NAN; 2], |at| [at, f64::from(at as f32)]);
-    let any = |test: &dyn Fn(f64) -> bool| {
-        let found = data
-            .samples
-            .fold_axis(CHANNEL, false, |any, &f| any | test(f));
-        found.insert_axis(CHANNEL)
-    };
-    let mut missing = any(&f64::is_nan);
-    if resolved.missing.is_some() {
-        missing |= &!any(&|sample| !markers.contains(&sample));
-    }
+/// The pixels that the mask marks. The array has one channel.
+pub fn masked(resolved: &Resolved, data: &Data<'_>) -> Result<Array4<bool>> {
+    let [depth, height, width] = data.lengths();
+    let mut missing = Array4::default((depth, height, width, 1));
     if let Some(mask) = &resolved.task.mask {
         let mut pixels = missing.index_axis_mut(CHANNEL, 0);
         let fits = mask.ndim() >= 2 && pixels.shape().ends_with(mask.shape());

@@ -1,6 +1,7 @@
 //! From a page to what a solve takes: the samples that count, their weights, the kernel, and changes
 //! of variable, each with its inverse beside it.
 
+pub mod angles;
 mod data;
 mod holes;
 mod kernel;
@@ -8,7 +9,9 @@ pub mod mosaic;
 mod observed;
 mod problem;
 pub mod states;
+mod stripes;
 mod transform;
+pub mod voids;
 
 pub use data::{CHANNEL, DEPTH, Data, Place, Region, Shape, all_axes, along, outer_axes};
 pub use holes::{mask_threshold, strokes};

@@ -3,10 +3,10 @@
 use ndarray::{Array4, ArrayViewD, Axis, Slice, Zip};
 
 use super::data::{CHANNEL, DEPTH, Data, all_axes, describe};
-use super::{holes, mosaic};
+use super::{angles, holes, mosaic, stripes, voids};
 use crate::quality::repair_impulses;
-use crate::restoration::options::{Placement, Resolved};
-use crate::{Error, Image, Result};
+use crate::restoration::options::{Placement, Resolved, Stripes};
+use crate::{DataTerm, Error, Image, Result};
 
 /// Light spills this many pixels from a clipped highlight, and the kernel is least exact there.
 const HALO: usize = 2;
@@ -21,16 +21,10 @@ pub fn data<'a>(resolved: &'a Resolved, page: &'a Image) -> Result<Data<'a>> {
     }
     let absent = absent(resolved, page)?;
     if resolved.is_inpainting() {
-        let mut missing = holes::find(resolved, &data)?;
-        for plane in absent
-            .iter()
-            .flat_map(|all| all.axis_chunks_iter(CHANNEL, 1))
-        {
-            missing |= &plane;
-        }
-        data.missing = Some(missing.into());
+        mark_holes(resolved, &mut data, absent)?;
     } else if let Some(absent) = absent {
-        data.ignore(|place| absent[place]);
+        let is_flat = voids::level_flat_channels(&mut data, &absent);
+        data.ignore(|place| absent[place] && !is_flat[place[3]]);
         data.absent = Some(absent.into());
     }
     if resolved.saturation.is_finite() {
@@ -43,7 +37,62 @@ pub fn data<'a>(resolved: &'a Resolved, page: &'a Image) -> Result<Data<'a>> {
     if resolved.impulses.is_finite() {
         ignore_impulses(&mut data, resolved.impulses);
     }
+    if resolved.stripes != Stripes::Off {
+        // Counts stay counts.
+        let is_counted = resolved.data_term == DataTerm::Poisson;
+        let floor = if resolved.is_logarithmic() {
+            f64::MIN_POSITIVE
+        } else if is_counted {
+            0.0
+        } else {
+            f64::MIN
+        };
+        stripes::remove(&mut data, resolved.stripes, floor);
+    }
+    if let Some(period) = resolved.period {
+        data = on_a_circle(data, period);
+    }
     Ok(data)
+}
+
+/// An inpainting fills each pixel that is absent in a channel. A channel without any measurement has
+/// nothing to be filled from, and stays absent.
+fn mark_holes(
+    resolved: &Resolved,
+    data: &mut Data<'_>,
+    absent: Option<Array4<bool>>,
+) -> Result<()> {
+    let mut missing = holes::masked(resolved, data)?;
+    if let Some(mut absent) = absent {
+        for (channel, mut plane) in absent.axis_chunks_iter_mut(CHANNEL, 1).enumerate() {
+            if plane.iter().all(|&is_absent| is_absent) {
+                data.samples.index_axis_mut(CHANNEL, channel).fill(0.0);
+            } else {
+                missing |= &plane;
+                plane.fill(false);
+            }
+        }
+        data.absent = absent
+            .iter()
+            .any(|&is_absent| is_absent)
+            .then(|| absent.into());
+    }
+    data.missing = Some(missing.into());
+    Ok(())
+}
+
+fn on_a_circle(data: Data<'_>, period: f64) -> Data<'_> {
+    Data {
+        samples: angles::embed(data.samples.view(), period).into(),
+        weights: (data.weights).map(|own| match own.len_of(CHANNEL) {
+            1 => own,
+            _ => angles::doubled(own.view()).into(),
+        }),
+        absent: (data.absent).map(|own| angles::doubled(own.view()).into()),
+        levels: None,
+        is_rgb: false,
+        ..data
+    }
 }
 
 /// The weights are checked here, since weights of 0 are about to be added to them.
@@ -75,10 +124,7 @@ fn checked_weights<'a>(
 
 /// The samples that are no measurements: voids, and the colour under transparent pixels.
 fn absent(resolved: &Resolved, page: &Image) -> Result<Option<Array4<bool>>> {
-    let voids = page
-        .voids()
-        .map(|voids| all_axes(voids, resolved.task.is_volume));
-    let mut absent = voids.transpose()?.map(|voids| voids.to_owned());
+    let mut absent = voids::voids(resolved, page)?;
     if let (Some(alpha), true) = (page.alpha(), resolved.ignore_transparent) {
         let shape = Data::of(page).shape();
         let absent = absent.get_or_insert_with(|| Array4::from_elem(shape, false));

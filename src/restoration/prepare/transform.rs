@@ -1,5 +1,5 @@
-//! The variables in which the noise is simpler than in the samples: their square roots, and luma
-//! with chroma.
+//! The variables in which the noise is simpler than in the samples: their square roots or
+//! logarithms, and luma with chroma.
 
 use ndarray::{Array4, ArrayView4, Zip};
 
@@ -14,13 +14,15 @@ const ROOT_6: f64 = ROOT_2 * ROOT_3;
 pub struct Transform {
     /// The c of 2√(f + c) for each channel.
     offsets: Vec<Option<f64>>,
+    /// Whether log f stands in for the root.
+    is_logarithmic: bool,
     has_luma: bool,
 }
 
 impl Transform {
     /// `None` where the samples are solved as they are.
     pub fn new(resolved: &Resolved, channels: usize) -> Result<Option<Self>> {
-        let offsets = &resolved.stabilise;
+        let offsets = resolved.stabilise.offsets();
         if ![1, channels].contains(&offsets.len()) {
             return Err(resolved.misfit(&format!(
                 "`stabilise` has {} offsets for {channels} channel(s); give one, or one for each",
@@ -36,6 +38,7 @@ impl Transform {
         Ok(
             (resolved.is_stabilised() || resolved.has_luma()).then(|| Self {
                 offsets: offsets.map(|&c| c.is_finite().then_some(c)).collect(),
+                is_logarithmic: resolved.is_logarithmic(),
                 has_luma: resolved.has_luma(),
             }),
         )
@@ -61,8 +64,9 @@ impl Transform {
     /// The root goes on below −c as an odd function, so that no sample is lost.
     pub fn forward(&self, samples: ArrayView4<'_, f64>) -> Array4<f64> {
         let mut values = samples.as_standard_layout().into_owned();
-        self.each_root(&mut values, |f, c| {
-            (2.0 * (f + c).abs().sqrt()).copysign(f + c)
+        self.each_root(&mut values, |f, c| match self.is_logarithmic {
+            true => f.ln(),
+            false => (2.0 * (f + c).abs().sqrt()).copysign(f + c),
         });
         self.each_colour(&mut values, |[r, g, b]| {
             [
@@ -83,13 +87,17 @@ impl Transform {
             let (y, p, q) = (y / ROOT_3, p / ROOT_2, q / ROOT_6);
             [y + p + q, y - 2.0 * q, y - p + q]
         });
-        self.each_root(&mut values, |z, c| 0.25 * z * z.abs() - c);
+        self.each_root(&mut values, |z, c| match self.is_logarithmic {
+            true => z.exp(),
+            false => 0.25 * z * z.abs() - c,
+        });
         values
     }
 
     /// The square of a mean root lies below the mean by a quarter of the root's variance, which is
     /// the same everywhere. So each stabilised channel is shifted back to the mean of the `data`, in
-    /// which each sample counts by its weight.
+    /// which each sample counts by its weight. A mean logarithm is too low by a factor, so there the
+    /// channel is scaled until f/u has the mean 1.
     pub fn keep_mean(&self, values: &mut Array4<f64>, data: &Data<'_>) {
         for channel in (0..self.offsets.len()).filter(|&channel| self.offsets[channel].is_some()) {
             let own = data.of_channels(channel..channel + 1);
@@ -98,10 +106,14 @@ impl Transform {
             let [lost, total] = pairs.fold([0.0; 2], |[lost, total], (z, y, x), u, f| {
                 match own.weights.as_ref().map_or(1.0, |all| all[(z, y, x, 0)]) {
                     0.0 => [lost, total],
+                    weight if self.is_logarithmic => [lost + weight * f / u, total + weight],
                     weight => [lost + weight * (f - u), total + weight],
                 }
             });
-            plane += lost / total;
+            match self.is_logarithmic {
+                true => plane *= lost / total,
+                false => plane += lost / total,
+            }
         }
     }
 

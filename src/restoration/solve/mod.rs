@@ -2,6 +2,7 @@
 
 mod control;
 mod page;
+mod tolerance;
 mod windows;
 
 pub use control::Control;

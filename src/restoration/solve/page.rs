@@ -10,9 +10,9 @@ use crate::restoration::restored::{Outcome, Solve};
 use crate::restoration::split::{self, Group};
 use crate::{Error, Result, Session, State, Weights};
 
-/// Chroma is so flat that this multiple of the default tolerance leaves no larger an error in it than
-/// the default does in the luma: about 0.005 of an 8-bit level.
-const CHROMA_TOLERANCE: f64 = 10.0;
+/// Without any smoothing, the solver would refuse voids for having no unique value. They get their own
+/// values back in the end, so any ν will do that changes no other sample.
+const NU_FOR_VOIDS: f64 = 1e-30;
 
 /// The minimiser in the units of the samples, and the record of its solves.
 pub fn page(
@@ -101,6 +101,10 @@ impl PageSolver<'_, '_> {
         let problem = prepare::problem(self.resolved, &part)?;
         let weights = prepare::weights(self.resolved, &group.alphas.0)?;
         let mut weights = group.nu.into_iter().fold(weights, Weights::nu);
+        let is_unsmoothed = group.alphas.alpha1() == 0.0 && self.resolved.nu.unwrap_or(0.0) == 0.0;
+        if is_unsmoothed && self.resolved.is_denoising() && part.absent.is_some() {
+            weights = weights.nu(NU_FOR_VOIDS);
+        }
         if self.resolved.is_tv() {
             // The weight that holds w at 0 follows the curvature of the data term.
             let model = &Weights::new(1.0, 1.0).models(&problem.observation)?[0];
@@ -110,11 +114,8 @@ impl PageSolver<'_, '_> {
         // The problem and the weights have their own copies.
         drop((part, group.alphas));
         let mut settings = self.control.in_time(self.resolved.task.settings.clone());
-        if group.is_chroma && settings.tolerance.is_none() {
-            let observation = &problem.observation;
-            let models = Weights::new(1.0, 1.0).models(observation)?;
-            let default = observation.task.default_tolerance(&models[0]);
-            settings = settings.tolerance(CHROMA_TOLERANCE * default);
+        if settings.tolerance.is_none() {
+            settings.tolerance = super::tolerance::default(&problem, group.is_chroma)?;
         }
         let start = start.map(|start| start.of_channels(group.channels, 1.0));
         let session = Session::new(&problem, &weights, &settings);

@@ -21,7 +21,7 @@ impl PageSolver<'_, '_> {
         let factors = resolved.placement.factors().unwrap_or([1; 3]);
         if resolved.tile.is_some() {
             let overlaps = split::overlaps(resolved, data)?;
-            split::check_memory(resolved, data.shape(), Some(overlaps))?;
+            split::check_memory(resolved, data.page_shape, Some(overlaps))?;
         }
         for group in &mut groups {
             group.nu = split::default_nu(resolved, &data.of_channels(group.channels.clone()))?;

@@ -166,6 +166,7 @@ fn need(resolved: &Resolved, shape: Shape, tile: Option<usize>, overlaps: Place)
 
 /// For a result of this shape, with the result itself.
 fn solve_bytes(resolved: &Resolved, mut shape: Shape, is_tile: bool) -> Result<f64> {
+    shape[3] *= 1 + usize::from(resolved.period.is_some());
     let (reach, channels) = (kernel_reach(resolved), shape[3]);
     // Any other K counts as a kernel of one tap.
     let scratch = Convolution::scratch(from_fn(|axis| shape[axis]), reach.map(|r| 2 * r + 1));

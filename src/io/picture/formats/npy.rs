@@ -39,7 +39,8 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
             let samples = Array3::from_shape_vec(shape, samples).map_err(damaged)?;
             let coding = Coding {
                 is_one_bit: sample_type.bits() == 1,
-                jpeg_step: None,
+
+                ..Coding::default()
             };
             let image = Image::of_plane(samples).with_coding(coding);
             Page::of(image, Storage::of(sample_type.at_least_a_byte())).with_marked_voids()

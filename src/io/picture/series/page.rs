@@ -46,6 +46,22 @@ impl Page {
         self.samples().dim().into()
     }
 
+    /// The values that are 0 and 1 on the working scale.
+    pub fn working_scale(&self) -> [f64; 2] {
+        let scaling = self.metadata.calibration.unwrap_or(self.storage.scaling);
+        [0.0, 1.0].map(|sample| match self.storage.is_scaled() {
+            true => sample * self.storage.white,
+            false => scaling.value(self.storage.number(sample)),
+        })
+    }
+
+    /// Lets the image know its [`working_scale`](Self::working_scale).
+    pub fn note_scale(&mut self) {
+        let mut coding = self.image.coding();
+        coding.scale = Some(self.working_scale());
+        self.image = self.image.clone().with_coding(coding);
+    }
+
     pub fn is_translucent(&self) -> bool {
         let alpha = self.image.alpha();
         alpha.is_some_and(|alpha| alpha.iter().any(|&opacity| opacity != 1.0))
