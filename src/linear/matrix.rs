@@ -120,7 +120,8 @@ impl Matrix {
         self.grid
     }
 
-    /// The [mass](Self::with_mass), where it is known. That of a Newton system is the size of A.
+    /// The [mass](Self::with_mass), where it is known. That of a Newton system is the size of A
+    /// on fine detail.
     pub fn mass(&self) -> Option<f64> {
         self.mass
     }

@@ -8,6 +8,10 @@ use crate::linear::{Grid, SystemSize};
 use crate::sparse::{self, Csr};
 use crate::{Error, Result, parallel};
 
+/// K leaves fine detail about the square of its mean gain, and the regularizer at least this share of
+/// ‖K‖². Fitted on Gaussian blurs of 1 and 2 pixels, and zooms by 2 and 4.
+const LEAST_MASS: f64 = 1.0 / 256.0;
+
 pub struct Program {
     /// A = diag(KᵀCK + ν∇ᵀ∇, aI), with its whole diagonal stored. C holds the data weights of least
     /// squares, and is 0 for another data term.
@@ -20,6 +24,8 @@ pub struct Program {
     pub groups: Groups,
     /// The size of A's largest entries, on which σ and any regularization are measured.
     pub scale: f64,
+    /// The size of A on fine detail, against which `ilu2` sets its thresholds.
+    pub mass: f64,
     /// A diagonal matrix that lies below A: these entries, repeated.
     pub convexity: Vec<f64>,
     pub grid: Grid,
@@ -151,6 +157,8 @@ impl Model {
             adjoint,
             groups,
             scale: self.operator.norm_squared,
+            mass: self.operator.norm_squared
+                * self.operator.mean_gain().powi(2).clamp(LEAST_MASS, 1.0),
             convexity,
             grid: self.grid(),
         })

@@ -12,11 +12,10 @@ fn is_deep(operator: &Operator) -> bool {
 impl Task {
     /// ν over ‖K‖², so that scaling K and f together changes nothing.
     pub(super) fn relative_nu(self, operator: &Operator) -> f64 {
-        let mean_gain = operator.footprint.column_norm.powi(2) / operator.norm_squared;
         match self {
             Self::Denoise => 0.0,
             // A microscope's blur leaves so little of most frequencies that ν would outweigh the data.
-            Self::Deblur if is_deep(operator) => 1e-3 * mean_gain.min(0.1),
+            Self::Deblur if is_deep(operator) => 1e-3 * operator.mean_gain().min(0.1),
             Self::Deblur | Self::Restore => 1e-4,
             Self::Inpaint => 3e-3,
             Self::Zoom => 1e-2,

@@ -49,7 +49,8 @@ pub struct Fallback {
 
 impl SolverChoice {
     /// The plan's solver, or else the fastest, if it fits in memory beside `held` bytes.
-    pub fn choose(model: &Model, plan: &Plan, held: f64) -> Result<Self> {
+    /// `needs_double` says that σ is beyond what single precision factors well.
+    pub fn choose(model: &Model, plan: &Plan, held: f64, needs_double: bool) -> Result<Self> {
         model.require_matrix()?;
         let (size, program_bytes) = model.system_size(plan.symmetric);
         let domain = &model.layout.domain;
@@ -66,7 +67,7 @@ impl SolverChoice {
         let memory = Memory::new(plan.memory_limit).beside(common);
         let fits = |solver: &&LinearSolver| memory.fits(solver.bytes(&size));
 
-        let ranking = fastest_first(&size)?;
+        let ranking = fastest_first(&size, needs_double)?;
         let mut fitting = ranking.iter().filter(fits);
         let named = (plan.linear_solver.clone()).map(LinearSolver::for_newton_systems);
         let (first, second) = (fitting.next(), fitting.next());
@@ -111,15 +112,21 @@ fn slowness(solver: &LinearSolver) -> f64 {
     }
 }
 
-fn fastest_first(size: &SystemSize) -> Result<[LinearSolver; 3]> {
+fn fastest_first(size: &SystemSize, needs_double: bool) -> Result<[LinearSolver; 3]> {
     let krylov = if size.symmetric { "cg" } else { "bicgstab" };
     let incomplete: LinearSolver = format!("ilu2-{krylov}").parse()?;
     let single: LinearSolver = format!("dissection-{krylov}").parse()?;
-    let double = "direct".parse()?;
+    let double: LinearSolver = "direct".parse()?;
+    let incomplete_work = incomplete.work(size) * slowness(&incomplete);
     // Only `direct` has an order for an operator that couples distant pixels.
     Ok(if size.unknowns < SMALL_SYSTEM || !size.is_local() {
         [double, single, incomplete]
-    } else if incomplete.work(size) * slowness(&incomplete) < single.work(size) {
+    } else if needs_double {
+        match incomplete_work < double.work(size) {
+            true => [incomplete, double, single],
+            false => [double, incomplete, single],
+        }
+    } else if incomplete_work < single.work(size) {
         [incomplete, single, double]
     } else {
         [single, double, incomplete]

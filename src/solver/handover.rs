@@ -4,34 +4,52 @@
 //!
 //! Newton's method has two ways to finish. At a σ not far above the sweeps' own dual step, one or
 //! two steps remove res(u) + res(w) and leave res(λ) + res(μ) as they are: a *refinement*. Lowering
-//! those too takes a σ near 0.1 over the tolerance, and several steps for each digit.
+//! those too is the *full phase*, which takes the jump or the ladder of [`Sigmas`].
 
 use super::choice::SolverChoice;
 use super::path::Path;
 use super::plan::Plan;
+use super::sigmas::Sigmas;
 use super::{Method, WarmStart, sweep_cost};
 use crate::model::{Model, Residuals};
 
-/// The first σ of a cold start, over ‖K‖².
-const COLD_SIGMA: f64 = 4.0;
-/// Starting beyond this multiple of ‖K‖² takes more steps than growing to it.
-const LARGEST_FIRST_SIGMA: f64 = 1e7;
 /// Assembly and the symbolic analysis, in Newton steps.
 const SET_UP_STEPS: f64 = 1.5;
 /// A refinement takes one step from just above the tolerance, and this many more from its full reach.
 const REFINEMENT_STEPS: f64 = 4.0;
-/// Lowering res(λ) + res(μ) by d digits takes about `FULL_STEPS + STEPS_PER_DIGIT · d` steps.
-const FULL_STEPS: f64 = 12.0;
-const STEPS_PER_DIGIT: f64 = 12.0;
+/// What the full phase takes on a ladder, and by a jump on 128² pixels. Fitted on photographs with
+/// light and heavy weights, holes, L1 and Poisson.
+const LADDER: FullPhase = FullPhase {
+    steps: 12.0,
+    per_digit: 12.0,
+    trial_share: TRIAL_SHARE,
+};
+const JUMP: FullPhase = FullPhase {
+    steps: 14.0,
+    per_digit: 2.0,
+    trial_share: 0.13,
+};
+/// A jump's steps grow like this power of the pixels.
+const JUMP_ORDER: f64 = 0.15;
 /// A refinement may raise res(λ) + res(μ) a little, so they must lie this far within the tolerance.
 const REFINEMENT_MARGIN: f64 = 0.75;
 /// So near the tolerance, the next check might find that the sweeps have finished.
 const LEAST_REACH: f64 = 1.3;
+/// The sweeps get this share of Newton's cost to show their order of convergence.
 const TRIAL_SHARE: f64 = 0.25;
+
+/// Lowering res(λ) + res(μ) by d digits takes about `steps + per_digit · d` Newton steps.
+struct FullPhase {
+    steps: f64,
+    per_digit: f64,
+    trial_share: f64,
+}
 
 pub struct Handover<'a> {
     model: &'a Model,
+    plan: &'a Plan,
     rule: HandoverRule,
+    full: FullPhase,
     tolerance: f64,
 }
 
@@ -49,7 +67,7 @@ impl<'a> Handover<'a> {
     pub fn new(
         model: &'a Model,
         path: Path,
-        plan: &Plan,
+        plan: &'a Plan,
         choice: Option<&SolverChoice>,
         tolerance: f64,
     ) -> Self {
@@ -61,9 +79,16 @@ impl<'a> Handover<'a> {
                 must: plan.method == Method::Alm,
             },
         };
+        let size = (model.pixels() as f64 / 16384.0).max(1.0).powf(JUMP_ORDER);
+        let jump = FullPhase {
+            steps: size * JUMP.steps,
+            ..JUMP
+        };
         Self {
             model,
+            plan,
             rule,
+            full: if plan.may_jump() { jump } else { LADDER },
             tolerance,
         }
     }
@@ -109,12 +134,16 @@ impl<'a> Handover<'a> {
             let steps = if excess <= reach {
                 1.0 + REFINEMENT_STEPS * excess / reach
             } else {
-                FULL_STEPS + STEPS_PER_DIGIT * (excess / reach).log10()
+                self.full.steps + self.full.per_digit * (excess / reach).log10()
             };
             step_cost * (SET_UP_STEPS + steps)
         };
-        // The order is unreliable at first, so sweeps get a share of Newton's cost to show theirs.
-        if (age as f64) < TRIAL_SHARE * newton_from(excess) && !(must && excess <= reach) {
+        let share = if excess <= reach {
+            TRIAL_SHARE
+        } else {
+            self.full.trial_share
+        };
+        if (age as f64) < share * newton_from(excess) && !(must && excess <= reach) {
             return false;
         }
         let sweeps_to = |later: f64| age as f64 * ((excess / later).powf(order.recip()) - 1.0);
@@ -127,20 +156,9 @@ impl<'a> Handover<'a> {
             .all(|cost| cost > newton_from(excess))
     }
 
-    /// The first σ for an iterate with these residuals, and the least for the outer step after it.
-    pub fn first_sigmas(&self, residuals: &Residuals) -> [f64; 2] {
+    /// The penalties for a start with these residuals.
+    pub fn sigmas(&self, residuals: &Residuals) -> Sigmas {
         let lasting = residuals.total / Self::reach_of_refinement(residuals);
-        let [reached, wanted] =
-            [lasting, self.tolerance].map(|residual| self.model.relative_to_spread(residual));
-        // Fitted on photographs of 128² and 256² pixels, with light and heavy weights.
-        let full = (0.08 / wanted).min(0.3 / reached);
-        let refines = lasting <= self.tolerance;
-        let first = if refines { 1.5 / reached.sqrt() } else { full };
-        [first, full]
-            .map(|sigma| self.cold_sigma() * (sigma.min(LARGEST_FIRST_SIGMA) / COLD_SIGMA).max(1.0))
-    }
-
-    pub fn cold_sigma(&self) -> f64 {
-        COLD_SIGMA * self.model.operator.norm_squared
+        Sigmas::warm(self.model, self.plan, lasting, self.tolerance)
     }
 }

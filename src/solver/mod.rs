@@ -12,6 +12,7 @@ mod plan;
 mod report;
 mod session;
 mod settings;
+mod sigmas;
 mod solution;
 mod strategy;
 mod sweep_cost;

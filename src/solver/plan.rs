@@ -21,7 +21,7 @@ pub struct Plan {
     /// The δ of the paper's inner stop, where that is in use.
     pub delta: Option<f64>,
     pub sigma_start: Option<f64>,
-    pub sigma_growth: f64,
+    pub sigma_growth: Option<f64>,
     pub krylov_tolerance: KrylovTolerance,
     gamma: Option<f64>,
     paper: bool,
@@ -151,7 +151,7 @@ impl Plan {
             symmetric: settings.is_symmetric(),
             delta: paper_stop.then(|| settings.delta.unwrap_or(0.1)),
             sigma_start: settings.sigma_start.or(paper.then_some(4.0)),
-            sigma_growth: settings.sigma_growth.unwrap_or(4.0),
+            sigma_growth: settings.sigma_growth,
             krylov_tolerance: settings.krylov_tolerance.unwrap_or(if paper {
                 KrylovTolerance::Paper
             } else {
@@ -163,6 +163,15 @@ impl Plan {
             max_newton_steps: settings.max_newton_steps.unwrap_or(1000),
             memory_limit: settings.memory_limit(),
         }
+    }
+
+    /// Whether σ may jump. A setting that describes a ladder rules that out, and so does the paper's
+    /// inner stop, which rounding puts out of reach at such a σ.
+    pub fn may_jump(&self) -> bool {
+        self.sigma_start
+            .or(self.sigma_growth)
+            .or(self.delta)
+            .is_none()
     }
 
     /// The γ of ALG2 as printed, where that is asked for. It may not exceed the model's convexity.

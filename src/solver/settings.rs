@@ -139,9 +139,11 @@ setters! {
     inner_stop: InnerStop,
     /// The δ of [`InnerStop::Paper`], which it selects. The default is 0.1.
     delta: f64,
-    /// The first penalty σ. The default is 4 from a cold start, and follows the residual otherwise.
+    /// The first penalty σ. The default is 4 from a cold start. After sweeps, it is the σ at which
+    /// one outer step meets the tolerance.
     sigma_start: f64,
-    /// The factor from one σ to the next, at least 1. The default is 4.
+    /// The factor from one σ to the next, at least 1. The default is 4. If it is given, σ climbs
+    /// by this factor after sweeps too, from a value that follows their residual.
     sigma_growth: f64,
     /// How accurately each Newton system is solved.
     krylov_tolerance: KrylovTolerance,

@@ -10,6 +10,7 @@ use super::memory::Outline;
 use super::monitor::Monitor;
 use super::path::Path;
 use super::plan::Plan;
+use super::sigmas::Sigmas;
 use super::sweeps::Sweeps;
 use super::{Method, Report, Status, WarmStart, alm};
 use crate::model::{Certifier, Layout, Model, Observation, PlaneSet, Variable, Variables};
@@ -26,6 +27,8 @@ pub struct Strategy<'a> {
     pub tolerance: f64,
     /// How Newton's method would run; `None` if the sweeps must finish.
     choice: Option<SolverChoice>,
+    /// The bytes that the results of other solves take.
+    held: f64,
 }
 
 impl<'a> Strategy<'a> {
@@ -57,8 +60,8 @@ impl<'a> Strategy<'a> {
         memory::require(held + outline.peak_bytes(), plan.memory_limit, advice)?;
         let choice = match plan.method {
             Method::Alg2 => None,
-            Method::Alm => Some(SolverChoice::choose(&model, plan, held)?),
-            Method::Auto => SolverChoice::choose(&model, plan, held).ok(),
+            Method::Alm => Some(SolverChoice::choose(&model, plan, held, false)?),
+            Method::Auto => SolverChoice::choose(&model, plan, held, false).ok(),
         };
         Ok(Self {
             model,
@@ -68,6 +71,7 @@ impl<'a> Strategy<'a> {
             plan,
             tolerance,
             choice,
+            held,
         })
     }
 
@@ -96,11 +100,16 @@ impl<'a> Strategy<'a> {
         }
         let choice = self.choice.as_ref().filter(|_| end.is_none());
         if let Some(choice) = choice {
-            monitor.remedies.extend(choice.remedy.clone());
-            let sigmas = match plan.sigma_start.or(cold.then(|| handover.cold_sigma())) {
-                Some(sigma) => [sigma; 2],
-                None => handover.first_sigmas(&best.residuals),
+            let sigmas = match plan.sigma_start {
+                Some(sigma) => Sigmas::ladder(model, plan, sigma),
+                None if cold => Sigmas::cold(model, plan),
+                None => handover.sigmas(&best.residuals),
             };
+            let stiff = (sigmas.needs_double(model))
+                .then(|| SolverChoice::choose(model, plan, self.held, true))
+                .transpose()?;
+            let choice = stiff.as_ref().unwrap_or(choice);
+            monitor.remedies.extend(choice.remedy.clone());
             let (improved, status) = alm::run(certifier, best, sigmas, choice, plan, monitor)?;
             (best, end) = (improved, Some(status));
         } else if resumed && monitor.sweeps == 0 {

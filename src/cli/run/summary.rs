@@ -122,7 +122,7 @@ pub fn warnings(pages: &[PageRecord]) -> Vec<String> {
 fn work(pages: &[PageRecord]) -> String {
     let total = |count: fn(&Report) -> usize| records::reports(pages).map(count).sum::<usize>();
     let sweeps = format!("{} sweeps", total(|report| report.sweeps));
-    let solvers = records::reports(pages).filter_map(|report| report.linear_solver.as_deref());
+    let solvers = records::reports(pages).filter_map(Report::solver_label);
     let solvers = Vec::from_iter(BTreeSet::from_iter(solvers)).join(" and ");
     match total(|report| report.newton_steps) {
         0 => sweeps,

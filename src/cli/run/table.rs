@@ -54,8 +54,7 @@ impl<'a> Table<'a> {
                     .map(|remedy| format!("note: {remedy}")),
             );
             let solver = report
-                .linear_solver
-                .as_ref()
+                .solver_label()
                 .map_or(String::new(), |name| format!(" by {name}"));
             self.lines.push(format!(
                 "{} sweeps, {} Newton step(s){solver}; objective {:.9e}, gap {}",

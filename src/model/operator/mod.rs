@@ -66,6 +66,11 @@ impl Operator {
         })
     }
 
+    /// The mean diagonal entry of KᵀK, over ‖K‖².
+    pub fn mean_gain(&self) -> f64 {
+        self.footprint.column_norm.powi(2) / self.norm_squared
+    }
+
     /// The kernel, where a transform makes K diagonal or nearly so.
     pub fn as_convolution(&self) -> Option<&Convolution> {
         (&*self.mapping as &dyn Any).downcast_ref()

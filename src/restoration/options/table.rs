@@ -146,7 +146,9 @@ settings {
         /// default, auto, takes the faster; a flag that only Newton's method uses selects alm.
         method => method: Method, one_of;
         /// The solver of the Newton systems: direct, or PRECONDITIONER-KRYLOV with options, such as
-        /// ilu-bicgstab or ilu-gmres:level=2,shift=0.03. The default is the fastest that fits.
+        /// ilu2-cg or iluk-gmres:level=2,shift=0.03. The preconditioners are none, jacobi, blockjacobi,
+        /// ssor, ilu2, iluk, ilut, schwarz and dissection; ilu is ilu2, or iluk if one of its options is
+        /// given. The Krylov methods are cg, bicgstab and gmres. The default is the fastest that fits.
         linear_solver => linear_solver: LinearSolver, linear_solver "SPEC";
         /// The sweeps before the first Newton step, where 0 is a cold start. The default is auto.
         warm_start => warm_start: WarmStart, warm_start "auto|N";
@@ -158,9 +160,10 @@ settings {
         inner_stop => inner_stop: InnerStop, one_of;
         /// The δ of `inner_stop=paper`, which it selects. The default is 0.1.
         delta => delta: f64, positive "D";
-        /// The first penalty σ. The default is 4 from a cold start, and otherwise follows the residual.
+        /// The first penalty σ. The default is 4 from a cold start. After sweeps, σ jumps to the value
+        /// that meets the tolerance.
         sigma_start => sigma_start: f64, positive "S";
-        /// The factor from one σ to the next. The default is 4.
+        /// The factor from one σ to the next. The default is 4. If it is given, σ does not jump.
         sigma_growth => sigma_growth: f64, positive "C";
         /// The relative accuracy of each linear solve. The default is auto.
         krylov_tol => krylov_tolerance: KrylovTolerance, krylov_tolerance "auto|paper|T";

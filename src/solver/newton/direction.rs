@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// A solve that misses its tolerance still gives a Newton direction below this relative residual.
 const USABLE_RESIDUAL: f64 = 0.5;
 /// A solve that stagnates below this was stopped by rounding, not by its preconditioner.
-const ROUNDED_RESIDUAL: f64 = 1e-3;
+const ROUNDED_RESIDUAL: f64 = 2e-3;
 
 pub struct Direction {
     backend: Backend,
@@ -80,7 +80,9 @@ impl Direction {
             match (status, monitor.poll()) {
                 (LinearStatus::Converged, _) => return Ok(Found::Usable),
                 (_, Some(stop)) => return Ok(Found::Stop(stop)),
-                (LinearStatus::Stagnated, _) if residual <= ROUNDED_RESIDUAL => {
+                (LinearStatus::Stagnated | LinearStatus::Singular, _)
+                    if residual <= ROUNDED_RESIDUAL =>
+                {
                     return Ok(Found::Usable);
                 }
                 _ if self.fallback.is_some() => {

@@ -85,19 +85,22 @@ impl<'a> Linearization<'a> {
         }
     }
 
-    /// Sets p to the feasible point nearest to `P(z) + t W Bδ`, and `z += t σ Bδ`. Returns the
-    /// paper's residual of the dual equations, summed over the terms, with p before its projection.
+    /// Moves p by the share t towards `P(z) + W Bδ`, makes it feasible, and sets `z += t σ Bδ`. Returns
+    /// the paper's residual of the dual equations, summed over the terms, with p before its projection.
+    ///
+    /// `P(z) + t W Bδ` would put p on the boundary after a short step. W is singular there, so that the
+    /// next step would be shorter still.
     pub fn advance(&mut self, p: &mut [f64], step: f64, change: &[f64]) -> f64 {
         let residual = self.groups.update(p, |group, p, work| {
             let (z, own) = (&self.z[group.rows.clone()], &change[group.rows.clone()]);
-            let along =
-                |vector: &[f64]| step * vector.iter().zip(own).map(|(a, b)| a * b).sum::<f64>();
+            let along = |vector: &[f64]| vector.iter().zip(own).map(|(a, b)| a * b).sum::<f64>();
             let jacobian = self.jacobians[group.index];
             let (forward, mirrored) = self.rank_one_weights(jacobian);
             let (of_p, of_z) = (forward * along(z), mirrored * along(p));
             self.prox(&group, work);
             for (((p, prox), z), change) in p.iter_mut().zip(&*work).zip(z).zip(own) {
-                *p = prox - of_z * z + step * jacobian.identity * change - of_p * *p;
+                let whole = prox - of_z * z + jacobian.identity * change - of_p * *p;
+                *p = (1.0 - step) * *p + step * whole;
             }
             self.moved(&group, step, change, work);
             let scale = group.penalty.dual_scale(group.member, work);

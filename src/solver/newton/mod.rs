@@ -1,7 +1,8 @@
 //! The primal-dual semismooth Newton method for one step of the augmented Lagrangian method.
 //!
 //! ```text
-//! S δ = b − Ax − BᵀP(z)      x += t δ      p = P(z) + t W B δ, made feasible      z = y + σ(Bx − offset)
+//! S δ = b − Ax − BᵀP(z)      z = y + σ(Bx − offset)
+//! x += t δ                    p += t (P(z) + W B δ − p), made feasible
 //! ```
 
 mod direction;
@@ -17,17 +18,23 @@ use schur::Schur;
 use super::choice::SolverChoice;
 use super::monitor::Monitor;
 use super::plan::Plan;
+use super::sigmas::Sigmas;
 use super::{KrylovTolerance, OuterStep, Status};
 use crate::model::{Certifier, Feasible, Iterate, Program, Residuals, Variable};
 use crate::parallel::{add_scaled, combine, dot, norm};
 use crate::{Result, sparse};
 
-/// After this many steps at one σ, the loop counts as failed.
+/// After this many steps at one σ, the loop counts as failed: on a ladder, and in a jump.
 const MOST_STEPS: usize = 60;
+const MOST_JUMP_STEPS: usize = 100;
 
 const LOOSEST_KRYLOV: f64 = 0.1;
 /// While groups still change sides, a more exact direction takes no fewer Newton steps.
 const TIGHTEST_KRYLOV: f64 = 2e-3;
+/// In a jump, σ times the violation of a bound can make the right-hand side far larger than the
+/// residual. A linear solve then leaves at most this share of the residual, down to rounding.
+const SHARE_OF_RESIDUAL: f64 = 0.02;
+const ROUNDED_KRYLOV: f64 = 1e-10;
 /// An increment of this size relative to x is noise.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -106,9 +113,10 @@ impl<'a, 'm> Newton<'a, 'm> {
         &mut self,
         iterate: &mut Iterate,
         multipliers: &[f64],
-        sigma: f64,
+        sigmas: &Sigmas,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<InnerEnd> {
+        let sigma = sigmas.sigma;
         sparse::multiply(
             &self.program.b_matrix,
             &iterate.x,
@@ -116,7 +124,7 @@ impl<'a, 'm> Newton<'a, 'm> {
         );
         self.linearization.begin(multipliers, sigma);
         let steps_before = monitor.newton_steps;
-        let end = self.iterate(iterate, monitor)?;
+        let end = self.iterate(iterate, sigmas.has_jumped(), monitor)?;
         let (residuals, total) = (self.residuals, self.residuals.total);
         if total.is_finite() {
             let model = self.certifier.model;
@@ -145,19 +153,21 @@ impl<'a, 'm> Newton<'a, 'm> {
     fn iterate(
         &mut self,
         iterate: &mut Iterate,
+        is_jump: bool,
         monitor: &mut Monitor<'_, '_>,
     ) -> Result<InnerEnd> {
         let (sigma, entry_residual) = (self.linearization.sigma, self.residuals.total);
         let mut safeguard = Safeguard::default();
         let mut first_norm = None;
-        for count in 1..=MOST_STEPS {
+        for count in 1..=if is_jump { MOST_JUMP_STEPS } else { MOST_STEPS } {
             if monitor.newton_steps >= self.plan.max_newton_steps {
                 return Ok(InnerEnd::Stop(Status::IterationLimit));
             }
             self.assemble(iterate);
             monitor.offer(&self.schur.matrix, &self.rhs, sigma, count)?;
             let rhs_norm = norm(&self.rhs);
-            let tolerance = self.krylov_tolerance(rhs_norm, *first_norm.get_or_insert(rhs_norm));
+            let tolerance =
+                self.krylov_tolerance(rhs_norm, *first_norm.get_or_insert(rhs_norm), is_jump);
             match self
                 .direction
                 .find(&self.schur.matrix, &self.rhs, tolerance, sigma, monitor)?
@@ -202,12 +212,18 @@ impl<'a, 'm> Newton<'a, 'm> {
         });
     }
 
-    fn krylov_tolerance(&self, rhs_norm: f64, first_norm: f64) -> f64 {
+    fn krylov_tolerance(&self, rhs_norm: f64, first_norm: f64, is_jump: bool) -> f64 {
         match self.plan.krylov_tolerance {
             KrylovTolerance::Fixed(tolerance) => tolerance,
             KrylovTolerance::Paper => {
                 let fallen = (rhs_norm / first_norm).min(1.0);
-                (LOOSEST_KRYLOV * fallen.powf(1.5)).max(1e-10)
+                (LOOSEST_KRYLOV * fallen.powf(1.5)).max(ROUNDED_KRYLOV)
+            }
+            KrylovTolerance::Auto if is_jump => {
+                let residual = self.residuals.total * self.certifier.model.data_norm();
+                TIGHTEST_KRYLOV
+                    .min(SHARE_OF_RESIDUAL * residual / rhs_norm)
+                    .max(ROUNDED_KRYLOV)
             }
             // What the linear solve leaves goes straight into res(u) + res(w).
             KrylovTolerance::Auto => {

@@ -1,8 +1,10 @@
+use ndarray::Array2;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tgvsolve::MatrixForm::{Nonsymmetric, Symmetric};
 use tgvsolve::lab::System;
 use tgvsolve::linear::{LinearStatus, Matrix};
+use tgvsolve::{Border, KrylovTolerance, Problem, Session, WarmStart, Weights, gaussian_kernel};
 
 use crate::sample_systems::*;
 
@@ -34,6 +36,47 @@ fn the_iterations_and_the_size_do_not_grow_with_sigma() {
         assert!(row.iterations <= 12 && row.note.is_none(), "{row:?}");
         let complete = converge(&system, "direct", 1e-4).0;
         assert!(2 * row.factor_bytes < complete.factor_bytes, "{row:?}");
+    }
+}
+
+#[test]
+fn blurs_zooms_and_holes_take_at_most_25_iterations_at_any_sigma() {
+    let (data, small) = (picture(26, 26, 1), picture(9, 9, 1));
+    let kernel = gaussian_kernel(0.7).unwrap().into_dyn();
+    let hole = Array2::from_shape_fn((26, 26), |(y, x)| {
+        (5..20).contains(&y) && (7..22).contains(&x)
+    });
+    let builder = || Problem::builder(data.view());
+    let problems = [
+        builder().deblur(kernel.view(), Border::Mirror),
+        builder().deblur(kernel.view(), Border::Free),
+        builder().inpaint(Some(hole.view().into_dyn())),
+        Problem::zoom(small.view(), 4),
+    ];
+    for (index, problem) in problems.into_iter().enumerate() {
+        let (problem, weights) = (problem.unwrap(), Weights::new(0.005, 0.01));
+        let settings = crate::newton("ilu2-cg", 1e-8).warm_start(WarmStart::Sweeps(0));
+        let settings = settings.krylov_tolerance(KrylovTolerance::Fixed(1e-4));
+        let mut in_the_lab = Vec::new();
+        let session = Session::new(&problem, &weights, &settings).on_system(|system| {
+            if system.step == 1 {
+                let system = System::capture("first", system)?;
+                in_the_lab.push(converge(&system, "ilu2-cg", 1e-4).0.iterations);
+            }
+            Ok(())
+        });
+        let solution = session.solve().unwrap();
+        assert!(solution.converged() && in_the_lab.len() > 4);
+        assert!(
+            in_the_lab.iter().all(|&count| count <= 25),
+            "{index}: {in_the_lab:?}"
+        );
+        for step in &solution.reports()[0].outer {
+            assert!(
+                step.krylov_iterations <= 25 * step.newton_steps,
+                "{index}: {step:?}"
+            );
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::accumulator::Accumulator;
 use super::lower::Lower;
 use super::order::Side;
 use super::padded::{self, Aligned, Padded};
-use super::thresholds::{self, Thresholds};
+use super::thresholds::Thresholds;
 use crate::linear::Matrix;
 use crate::linear::limits::{Attempt, Halt, Limits};
 use crate::parallel::vectorized;
@@ -28,6 +28,8 @@ const ROUNDING: f64 = 0.25;
 pub struct Input<'a> {
     pub matrix: &'a Matrix,
     pub thresholds: Thresholds,
+    /// Each node's factor into units.
+    pub scales: &'a [f64],
     /// The diagonal is multiplied by `1 + shift`.
     pub shift: f64,
 }
@@ -129,8 +131,7 @@ impl<const B: usize, const P: usize> Elimination<B, P> {
                 for position in positions.clone() {
                     while scaled < self.side.middle.end.min(position + self.side.band + 1) {
                         let place = self.place(scaled);
-                        self.scales[place] =
-                            thresholds::scale::<B>(input.matrix, self.side.node(scaled));
+                        self.scales[place] = input.scales[self.side.node(scaled)];
                         scaled += 1;
                     }
                     self.load(input, position);

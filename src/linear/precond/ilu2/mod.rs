@@ -39,6 +39,8 @@ const COARSEST: f64 = (1_u64 << 44) as f64;
 /// with light and heavy weights, holes and blurs.
 const SLOW_ITERATIONS: f64 = 2.0;
 const SLOW_PRODUCTS: f64 = 2.0;
+/// Products this slow are worth thresholds that need more compensation.
+const VERY_SLOW_PRODUCTS: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ilu2Options {
@@ -58,6 +60,10 @@ pub struct Ilu2 {
     /// The factor on the mass, and the least that fits in memory.
     coarseness: f64,
     finest: f64,
+    /// The greatest that is not known to make a pivot fail.
+    coarsest: f64,
+    /// The compensation that was asked for.
+    least_compensation: f64,
     shift: Shift,
     factor: Option<Box<dyn BlockFactor>>,
     /// What the present factor was made with, and what that took.
@@ -79,6 +85,8 @@ impl Ilu2 {
             adapts: options.keep.or(options.drop).is_none(),
             coarseness: 1.0,
             finest: FINEST,
+            coarsest: COARSEST,
+            least_compensation: thresholds.compensation,
             shift: Shift::rounding(f64::EPSILON),
             factor: None,
             last: (thresholds, Work::default()),
@@ -86,12 +94,13 @@ impl Ilu2 {
         }
     }
 
-    fn attempt(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+    fn attempt(&mut self, matrix: &Matrix, scales: &[f64], limits: Limits<'_>) -> Attempt {
         let factor = self.factor.as_mut().ok_or(Halt::Pivot)?;
         let thresholds = self.thresholds.coarsened(self.coarseness);
         let mut compute = |shift| {
             let input = Input {
                 matrix,
+                scales,
                 thresholds,
                 shift,
             };
@@ -115,8 +124,19 @@ impl Inverse for Ilu2 {
     }
 
     fn factor(&mut self, matrix: &Matrix, limits: Limits<'_>) -> Attempt {
+        let scales = thresholds::scales(matrix, self.block.unwrap_or(matrix.natural_block()));
+        let scales_bytes = size_of_val(&scales[..]) as f64;
+        let limits = limits.with_memory(limits.memory.beside(scales_bytes));
         loop {
-            match self.attempt(matrix, limits) {
+            match self.attempt(matrix, &scales, limits) {
+                // More compensation would cost more iterations than the coarser thresholds save.
+                Err(Halt::Pivot)
+                    if self.finest.max(1.0) < self.coarseness
+                        && self.coarseness <= self.coarsest =>
+                {
+                    self.coarseness /= COARSER;
+                    self.coarsest = self.coarseness;
+                }
                 Err(Halt::Pivot) if self.thresholds.compensation < 1.0 => {
                     let doubled = 2.0 * self.thresholds.compensation;
                     self.thresholds.compensation =
@@ -165,9 +185,16 @@ impl Inverse for Ilu2 {
         if !self.adapts {
             return;
         }
+        let slow_products = if self.coarseness < self.coarsest {
+            SLOW_PRODUCTS
+        } else {
+            VERY_SLOW_PRODUCTS
+        };
         if iterations > SLOW_ITERATIONS * work.total() as f64 {
+            let compensation = &mut self.thresholds.compensation;
+            *compensation = self.least_compensation.max(0.5 * *compensation);
             self.coarseness = self.finest.max(self.coarseness / COARSER);
-        } else if work.products as f64 > SLOW_PRODUCTS * iterations {
+        } else if work.products as f64 > slow_products * iterations {
             self.coarseness = COARSEST.min(self.coarseness * COARSER);
         }
     }

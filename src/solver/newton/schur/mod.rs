@@ -62,7 +62,7 @@ impl Schur {
         let csr = Csr::new((size, size), starts, columns, values);
         Ok(Self {
             matrix: Matrix::assembled(csr, symmetric, Some(program.grid))
-                .with_mass(program.scale)?,
+                .with_mass(program.mass)?,
             stencils,
             tasks,
         })
