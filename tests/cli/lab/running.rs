@@ -4,7 +4,7 @@ use crate::common_cli::{Folder, assert_has};
 use tgvsolve::lab::System;
 use tgvsolve::linear::LinearStatus;
 
-use super::{BANNER, COLD, UPPER, newton_steps, rows, systems, text, with_picture};
+use super::{BANNER, COLD, UPPER, newton_steps, rows, text, with_picture};
 
 fn with_matrix(name: &str) -> Folder {
     let folder = Folder::default();
@@ -163,7 +163,7 @@ fn names_stay_text_in_every_format() {
         "denoise -o out.npy {COLD} --dump-systems . --dump-limit 1"
     ));
     assert!(dump.arg(name).output().unwrap().status.success());
-    let dumped = &systems(folder.path(""))[0];
+    let dumped = &super::systems(folder.path(""))[0];
     assert_ne!(dumped.origin().sigma, Some(7.0));
 
     std::fs::rename(dumped.name(), folder.path(name)).unwrap();
