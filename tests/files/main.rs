@@ -5,7 +5,6 @@ pub mod file_samples;
 
 mod fuzzed;
 #[cfg(feature = "pictures")]
-mod missing;
 mod pictures_read;
 #[cfg(feature = "pictures")]
 mod pictures_refused;

@@ -86,3 +86,24 @@ def test_inpaint_fills_infinity(run, holed):
     tifffile.imwrite("in.tif", holed)
     run("inpaint in.tif -o out.tif --alpha1 0.2")
     assert abs(tifffile.imread("out.tif") - 0.5).max() < 0.05
+
+
+@pytest.mark.parametrize("target", ["nii", "tif", "fits"])
+@pytest.mark.parametrize("dtype", ["int16", "float32"])
+def test_a_missing_value_comes_back_as_it_was(run, noisy, target, dtype):
+    brain = (1000 * noisy(12, 14)).astype(dtype)
+    brain[:4] = 0
+    FLOATS["nii"][0]("in.nii", brain)
+    run(f"denoise in.nii -o out.{target} --missing 0")
+    result = FLOATS[target][1](f"out.{target}")
+    assert_array_equal(result[:4], 0)
+    assert abs(result[4:] - 500).max() < 100
+
+
+@pytest.mark.parametrize("suffix", ["fits", "tif"])
+def test_a_plane_of_nothing_but_voids_comes_back(run, noisy, suffix):
+    cube = noisy(5, 12, 14)
+    cube[1] = np.nan
+    FLOATS[suffix][0](f"in.{suffix}", cube)
+    run(f"denoise in.{suffix} -o out.{suffix} --alpha1 0.2")
+    assert_denoised_around(FLOATS[suffix][1](f"out.{suffix}"), cube)

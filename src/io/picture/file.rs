@@ -43,7 +43,6 @@ pub struct PictureFile {
     input: InputFile,
     opened: Opened,
     split: Split,
-    missing: Option<f64>,
 }
 
 impl PictureFile {
@@ -71,7 +70,6 @@ impl PictureFile {
                 path: path.to_owned(),
                 format,
             },
-            missing: None,
             opened,
             split,
         })
@@ -90,18 +88,6 @@ impl PictureFile {
             self.opened = opened.map_err(|reason| format_error(&self.input.path, reason))?;
         }
         Ok(self)
-    }
-
-    /// Takes the pixels that have `value` in every channel for [voids](crate::Image::voids), beside
-    /// those that the file marks itself. The value is in the file's units, such as −1024 in a CT
-    /// scan. These voids are written back as they were, and the output does not declare them.
-    #[must_use]
-    #[doc(alias = "nodata")]
-    pub fn missing(self, value: f64) -> Self {
-        Self {
-            missing: Some(value),
-            ..self
-        }
     }
 
     /// Whether the images are volumes.
@@ -153,14 +139,7 @@ impl PictureFile {
         } = self.opened;
         let pages = without_panics(|| {
             limits::check_memory(samples)?;
-            let pages = decode(&mut warnings)?;
-            match self.missing {
-                Some(value) => pages
-                    .into_iter()
-                    .map(|page| page.with_missing(value))
-                    .collect(),
-                None => Ok(pages),
-            }
+            decode(&mut warnings)
         });
         let mut contents = Contents {
             pages: pages.map_err(|reason| format_error(&self.input.path, reason))?,

@@ -147,25 +147,15 @@ impl<'a> Conversion<'a> {
 
     /// Changes the numbers of a row so that the voids, and only they, read as voids again.
     fn mark_voids(&self, row: &mut [f64], y: usize, channel: usize) {
-        let (page, sample_type) = (self.page, self.storage.sample_type);
-        let plane = page.image.plane();
-        // With several channels, a single one may well have the missing value.
-        let missing = page
-            .missing
-            .filter(|_| page.image.channels() == 1 && plane.voids.is_some());
-        let missing = missing.map(|it| NoData(self.storage.number(page.storage.sample(it.0))));
+        let (voids, sample_type) = (self.page.image.plane().voids, self.storage.sample_type);
         for (x, number) in row.iter_mut().enumerate() {
-            let is_void = plane.voids.is_some_and(|voids| voids[[y, x, channel]]);
-            if !is_void {
-                for marker in missing.into_iter().chain(self.no_data) {
-                    *number = marker.stored(*number, false, sample_type);
-                }
-            } else if let Some(no_data) = self.no_data
-                && !(self.has_mask() && number.is_finite())
-                && !page.is_missing(plane.samples[[y, x, channel]])
-            {
-                *number = no_data.stored(*number, true, sample_type);
-            } else if !number.is_finite() && sample_type.levels().is_some() {
+            let is_void = voids.is_some_and(|voids| voids[[y, x, channel]]);
+            if is_void && self.has_mask() && number.is_finite() {
+                continue;
+            }
+            if let Some(no_data) = self.no_data {
+                *number = no_data.stored(*number, is_void, sample_type);
+            } else if is_void && !number.is_finite() && sample_type.levels().is_some() {
                 *number = 0.0;
             }
         }

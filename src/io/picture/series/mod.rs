@@ -1,5 +1,6 @@
 //! Decoded pages, and the axes and spacing that join them into series and volumes.
 
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod affine;
 mod axes;
 mod contents;

@@ -2,9 +2,9 @@
 
 use crate::Image;
 use crate::io::picture::metadata::Metadata;
-use crate::io::picture::samples::{NoData, Scaling, Storage};
+use crate::io::picture::samples::{NoData, Storage};
 use crate::io::reason::{Parsed, damaged};
-use ndarray::{Array3, ArrayView3, Axis};
+use ndarray::{Array3, ArrayView3};
 
 #[derive(Clone, Debug)]
 pub struct Page {
@@ -14,8 +14,6 @@ pub struct Page {
     pub alpha_index: Option<usize>,
     pub storage: Storage,
     pub metadata: Metadata,
-    /// The stored number that the user, and not the file, declares to mark voids.
-    pub missing: Option<NoData>,
     /// The (H, W) before any zoom.
     pub size_read: [usize; 2],
 }
@@ -33,7 +31,6 @@ impl Page {
             alpha_index: None,
             storage,
             metadata: Metadata::default(),
-            missing: None,
         }
     }
 
@@ -75,9 +72,13 @@ impl Page {
 
     /// Takes NaN, infinity and the samples that hold the metadata's NoData for voids.
     pub fn with_marked_voids(self) -> Parsed<Self> {
-        let (no_data, samples) = (self.metadata.no_data, self.samples());
-        let is_void = |sample: f64| !sample.is_finite() || self.holds(no_data, sample);
-        let may_have_voids = no_data.is_some() || self.storage.levels().is_none();
+        let (no_data, storage, samples) = (self.metadata.no_data, self.storage, self.samples());
+        let is_void = |sample: f64| {
+            let marks =
+                |no_data: NoData| no_data.marks(storage.number(sample), storage.sample_type);
+            !sample.is_finite() || no_data.is_some_and(marks)
+        };
+        let may_have_voids = no_data.is_some() || storage.levels().is_none();
         if !(may_have_voids && samples.iter().copied().any(is_void)) {
             return Ok(self);
         }
@@ -85,41 +86,12 @@ impl Page {
         self.with_more_voids(voids)
     }
 
-    /// Takes the pixels that have `value`, in the file's units, in every channel for voids.
-    pub fn with_missing(mut self, value: f64) -> Parsed<Self> {
-        let scaling = self.metadata.calibration.unwrap_or(self.storage.scaling);
-        let mut number = (value - scaling.intercept) / scaling.slope;
-        // Scaled integers seldom stand for a round value, so the nearest level is meant.
-        if scaling != Scaling::NONE && self.storage.levels().is_some() {
-            number = number.round();
-        }
-        self.missing = Some(NoData(number));
-        let pixels = self.samples().map_axis(Axis(2), |pixel| {
-            pixel.iter().all(|&sample| self.holds(self.missing, sample))
-        });
-        let voids = Array3::from_shape_fn(self.shape(), |(y, x, _)| pixels[[y, x]]);
-        self.with_more_voids(voids)
-    }
-
-    /// Whether the file stores `sample` as the number `marker`.
-    fn holds(&self, marker: Option<NoData>, sample: f64) -> bool {
-        let (number, sample_type) = (self.storage.number(sample), self.storage.sample_type);
-        marker.is_some_and(|marker| marker.marks(number, sample_type))
-    }
-
-    /// Whether a void that holds `sample` is one by the user's word alone, and so gets no mark.
-    pub fn is_missing(&self, sample: f64) -> bool {
-        sample.is_finite()
-            && self.holds(self.missing, sample)
-            && !self.holds(self.metadata.no_data, sample)
-    }
-
-    /// Whether any void holds a sample that passes `test`, leaving out the user's missing ones.
+    /// Whether any void holds a sample that passes `test`.
     pub fn has_void(&self, test: impl Fn(f64) -> bool) -> bool {
         let plane = self.image.plane();
         plane.voids.is_some_and(|voids| {
             let mut samples = plane.samples.iter().zip(voids);
-            samples.any(|(&sample, &void)| void && test(sample) && !self.is_missing(sample))
+            samples.any(|(&sample, &void)| void && test(sample))
         })
     }
 
