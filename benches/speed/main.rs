@@ -48,6 +48,8 @@ enum Section {
     Factorizations,
     Preconditioners,
     Clarabel,
+    /// The other benchmark runs this one.
+    Choices,
 }
 
 #[derive(Parser)]
@@ -88,5 +90,6 @@ fn main() -> Result<()> {
             Section::Factorizations => linear::factorizations(&subject),
             Section::Preconditioners => linear::preconditioners(&subject),
             Section::Clarabel => solves::against_clarabel(&subject),
+            Section::Choices => Ok(()),
         })
 }
