@@ -2,6 +2,7 @@
 
 mod metrics;
 mod noise;
+mod plane;
 mod samples;
 mod structure;
 mod weights;
@@ -10,7 +11,10 @@ pub use metrics::{psnr, rmse, ssim, volume_ssim};
 pub use noise::{add_noise, estimate_noise};
 pub use weights::{AutoWeights, Choice};
 
-pub(crate) use noise::{Growth, Impulses, Noise, Photons, repair_impulses};
-pub(crate) use samples::{Samples, median};
-pub(crate) use structure::{channel_agreement, is_mosaic, slice_distance};
-pub(crate) use weights::{Fit, Search, Shape, for_correlated_noise, for_few_photons, rounded};
+pub(crate) use noise::{Growth, ImpulseLimits, Impulses, Law, Noise, Photons, repair_impulses};
+pub(crate) use samples::{Samples, median, ramp};
+pub(crate) use structure::{channel_agreement, is_mosaic, is_terraced, slice_distance};
+pub(crate) use weights::{
+    Fit, Search, Shape, Softness, coupling, for_blur, for_correlated_noise, for_few_photons,
+    largest_correlation, rounded,
+};

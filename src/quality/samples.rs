@@ -1,7 +1,11 @@
-//! The data f for the estimates: transposed to one canonical orientation, with its clipping levels.
+//! The data f for the estimates: turned to one canonical orientation, with its clipping levels,
+//! and with its outliers held at a fence.
 
-use ndarray::{Array3, ArrayView3, Zip, indices, s};
+use std::cmp::Ordering;
 
+use ndarray::{Array3, ArrayBase, ArrayView3, Axis, Ix3, RawData, Zip, indices, s};
+
+use super::plane::Plane;
 use crate::model::Observation;
 use crate::parallel;
 
@@ -11,8 +15,8 @@ const MOST_SLICES: usize = 16;
 /// (z, y, x).
 pub type Index = [usize; 3];
 
-/// A page, or slices of a stack or a volume. An image and its transpose give the same `Samples`,
-/// and so the same weights.
+/// A page, or slices of a stack or a volume. An image, its transpose and its mirror images give the
+/// same `Samples`, and so the same weights.
 #[derive(Clone)]
 pub struct Samples<'a> {
     pub depth: usize,
@@ -25,18 +29,22 @@ pub struct Samples<'a> {
     known: Option<ndarray::ArcArray<bool, ndarray::Ix3>>,
 }
 
-#[derive(Clone)]
-struct Plane<'a> {
-    /// Its number among all channels, the constant ones too.
-    index: usize,
-    values: ArrayView3<'a, f64>,
-    least: f64,
-    greatest: f64,
-    mean: f64,
-    variance: f64,
-    /// Samples at or beyond these levels count as clipped.
-    low: f64,
-    high: f64,
+/// y and x change places or not, and then each is mirrored or not.
+#[derive(Clone, Copy, Default)]
+struct Orientation {
+    transposes: bool,
+    mirrors: [bool; 2],
+}
+
+impl Orientation {
+    fn apply<S: RawData>(self, array: &mut ArrayBase<S, Ix3>) {
+        if self.transposes {
+            array.swap_axes(1, 2);
+        }
+        for axis in (0..2).filter(|&axis| self.mirrors[axis]) {
+            array.invert_axis(Axis(axis + 1));
+        }
+    }
 }
 
 impl<'a> Samples<'a> {
@@ -48,20 +56,30 @@ impl<'a> Samples<'a> {
         range: Option<(f64, f64)>,
     ) -> Self {
         let (depth, rows, columns) = channels[0].dim();
-        let plane = |index| Plane::new(index, channels[index], known.as_ref(), range);
+        let plane = |index| {
+            Plane::new(
+                index,
+                channels[index],
+                known.as_ref().map(|known| known.view()),
+                range,
+            )
+        };
         let planes = parallel::map(channels.len(), plane).into_iter().flatten();
         let mut samples = Self {
             depth,
-            height: rows.min(columns),
-            width: rows.max(columns),
+            height: rows,
+            width: columns,
             is_transposed: false,
             planes: planes.collect(),
             known: known.map(Array3::into_shared),
         };
-        if rows > columns || rows == columns && samples.transpose_comes_first() {
-            samples.is_transposed = true;
-            (samples.planes.iter_mut()).for_each(|plane| plane.values.swap_axes(1, 2));
-            (samples.known.iter_mut()).for_each(|known| known.swap_axes(1, 2));
+        let turn = samples.first_orientation();
+        (samples.planes.iter_mut()).for_each(|plane| turn.apply(&mut plane.values));
+        (samples.known.iter_mut()).for_each(|known| turn.apply(known));
+        (samples.height, samples.width) = (rows.min(columns), rows.max(columns));
+        samples.is_transposed = turn.transposes;
+        for plane in &mut samples.planes {
+            plane.fence_outliers(samples.known.as_ref().map(|known| known.view()));
         }
         samples
     }
@@ -77,15 +95,29 @@ impl<'a> Samples<'a> {
         Self::new(&planes.collect::<Vec<_>>(), known, range)
     }
 
-    /// Orders a square image and its transpose by the first sample in which they differ.
-    fn transpose_comes_first(&self) -> bool {
-        let places = indices((self.channels(), self.depth, self.height, self.width)).into_iter();
-        let mut pairs = places.map(|(channel, z, y, x)| {
-            [[z, x, y], [z, y, x]].map(|at| self.is_known(at).then(|| self.at(at, channel)))
+    /// Of the orientations that are no taller than wide, the one whose samples come first in order.
+    fn first_orientation(&self) -> Orientation {
+        let (rows, columns) = (self.height.min(self.width), self.height.max(self.width));
+        let read = |turn: Orientation| {
+            let places = indices((self.channels(), self.depth, rows, columns)).into_iter();
+            places.map(move |(channel, z, y, x)| {
+                let y = if turn.mirrors[0] { rows - 1 - y } else { y };
+                let x = if turn.mirrors[1] { columns - 1 - x } else { x };
+                let at = if turn.transposes {
+                    [z, x, y]
+                } else {
+                    [z, y, x]
+                };
+                self.is_known(at).then(|| self.at(at, channel))
+            })
+        };
+        let all = (0..8).map(|bits| Orientation {
+            transposes: bits & 4 > 0,
+            mirrors: [bits & 2 > 0, bits & 1 > 0],
         });
-        pairs
-            .find(|[mirrored, own]| mirrored != own)
-            .is_some_and(|[mirrored, own]| own < mirrored)
+        all.filter(|turn| rows == columns || turn.transposes == (self.height > self.width))
+            .min_by(|&a, &b| read(a).partial_cmp(read(b)).unwrap_or(Ordering::Equal))
+            .unwrap_or_default()
     }
 
     /// The same places with `change` applied to a copy of each channel, for `work` to look at.
@@ -126,45 +158,72 @@ impl<'a> Samples<'a> {
         self.depth * self.height * self.width
     }
 
-    /// The least and the greatest sample; both 0 if all channels are constant.
+    /// The least and the greatest sample, outliers included; both 0 if all channels are constant.
     pub fn range(&self) -> (f64, f64) {
         let ranges = self
             .planes
             .iter()
-            .map(|plane| (plane.least, plane.greatest));
+            .map(|plane| (plane.all.least, plane.all.greatest));
         let widest = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         widest.unwrap_or_default()
     }
 
-    /// The widest distance between two samples of a channel.
+    /// The greatest value that [`at`](Self::at) gives.
+    pub fn ceiling(&self) -> f64 {
+        self.planes
+            .iter()
+            .map(Plane::ceiling)
+            .fold(f64::MIN, f64::max)
+    }
+
+    /// The levels between which nine tenths of a channel's samples lie.
+    pub fn bulk(&self, channel: usize) -> [f64; 2] {
+        self.planes[channel].bulk
+    }
+
+    /// The widest distance between two samples of a channel, outliers left out.
     pub fn extent(&self) -> f64 {
-        let extents = self.planes.iter().map(|plane| plane.greatest - plane.least);
-        extents.fold(0.0, f64::max)
+        let inliers = self.planes.iter().map(|plane| plane.inliers);
+        inliers.fold(0.0, |widest, own| widest.max(own.greatest - own.least))
     }
 
+    /// The mean of the samples, outliers left out.
     pub fn mean(&self) -> f64 {
-        self.over_channels(|plane| plane.mean)
+        self.over_channels(|plane| plane.inliers.mean)
     }
 
-    /// The standard deviation of the samples about their channels' means.
+    /// The standard deviation of the samples about their channels' means, outliers left out.
     pub fn contrast(&self) -> f64 {
-        self.over_channels(|plane| plane.variance).sqrt()
+        self.over_channels(|plane| plane.inliers.variance).sqrt()
+    }
+
+    /// The root mean square of the samples, outliers left out: the robust form of ‖f‖/√n.
+    pub fn magnitude(&self) -> f64 {
+        self.over_channels(|plane| plane.inliers.variance + plane.inliers.mean.powi(2))
+            .sqrt()
     }
 
     fn over_channels(&self, value: impl Fn(&Plane<'_>) -> f64) -> f64 {
         self.planes.iter().map(value).sum::<f64>() / self.channels().max(1) as f64
     }
 
+    /// A sample. An outlier reads as the fence that it lies beyond.
     #[inline]
     pub fn at(&self, place: Index, channel: usize) -> f64 {
+        self.planes[channel].fenced(place)
+    }
+
+    /// A sample as it is, even if it is an outlier.
+    #[inline]
+    pub fn exactly_at(&self, place: Index, channel: usize) -> f64 {
         self.planes[channel].values[place]
     }
 
     /// The `N` × `N` samples of a channel from this corner on.
     #[inline]
     pub fn square<const N: usize>(&self, [z, top, left]: Index, channel: usize) -> [[f64; N]; N] {
-        let values = &self.planes[channel].values;
-        std::array::from_fn(|y| std::array::from_fn(|x| values[[z, top + y, left + x]]))
+        let plane = &self.planes[channel];
+        std::array::from_fn(|y| std::array::from_fn(|x| plane.fenced([z, top + y, left + x])))
     }
 
     /// False where a mask or a data weight of 0 hides the pixel.
@@ -212,49 +271,10 @@ impl<'a> Samples<'a> {
             .flat_map(move |at| (0..self.channels()).map(move |channel| self.square(at, channel)))
     }
 
-    /// Calls `visit` with every sample of a channel, in no particular order.
+    /// Calls `visit` with every sample of a channel as it is, in no particular order.
     pub fn for_each(&self, channel: usize, mut visit: impl FnMut(Index, f64)) {
         let values = Zip::indexed(&self.planes[channel].values);
         values.for_each(|place, &value| visit(place.into(), value));
-    }
-}
-
-impl<'a> Plane<'a> {
-    /// `None` if the known samples are all equal.
-    fn new(
-        index: usize,
-        values: ArrayView3<'a, f64>,
-        known: Option<&Array3<bool>>,
-        range: Option<(f64, f64)>,
-    ) -> Option<Self> {
-        let (mut least, mut greatest, mut origin) = (f64::MAX, f64::MIN, None);
-        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
-        let mut add = |&value: &f64| {
-            least = if value < least { value } else { least };
-            greatest = if value > greatest { value } else { greatest };
-            // Moments about a sample: a large offset would cancel the variance's digits.
-            let apart = value - *origin.get_or_insert(value);
-            (count, sum, squares) = (count + 1.0, sum + apart, squares + apart * apart);
-        };
-        match known {
-            None => values.for_each(add),
-            Some(known) => Zip::from(&values).and(known).for_each(|value, &known| {
-                if known {
-                    add(value);
-                }
-            }),
-        }
-        let (floor, ceiling) = range.unwrap_or((f64::MIN, f64::MAX));
-        (least < greatest).then_some(Self {
-            index,
-            values,
-            least,
-            greatest,
-            mean: origin? + sum / count,
-            variance: (squares / count - (sum / count).powi(2)).max(0.0),
-            low: least.max(floor),
-            high: greatest.min(ceiling),
-        })
     }
 }
 
@@ -264,4 +284,11 @@ pub fn median(values: &mut [f64]) -> f64 {
         0 => 0.0,
         count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
     }
+}
+
+/// A gradual decision: 0 up to `none`, 1 from `full` on, and linear in between. `full` may be the
+/// lower of the two. NaN gives 0.
+pub fn ramp(value: f64, [none, full]: [f64; 2]) -> f64 {
+    let share = (value - none) / (full - none);
+    if share > 0.0 { share.min(1.0) } else { 0.0 }
 }

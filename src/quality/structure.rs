@@ -7,6 +7,7 @@ const FEWEST_SQUARES: usize = 400;
 /// In a mosaic, pixels two apart differ by less than this share of what neighbours do. In white
 /// noise the share is 1, and in a picture more.
 const MOSAIC_SHARE: f64 = 0.8;
+const FEWEST_TERRACES: f64 = 6.0;
 /// The side of the cells whose means tell the picture from its noise.
 const CELL: usize = 3;
 /// The distances of slices, in pixels, among which [`slice_distance`] chooses.
@@ -25,6 +26,19 @@ pub fn is_mosaic(samples: &Samples<'_>) -> bool {
     squares.len() >= FEWEST_SQUARES
         && is_periodic(|square| square[0])
         && is_periodic(|square| square.map(|row| row[0]))
+}
+
+/// Whether smooth data was rounded to terraces: many neighbours are equal, and nearly all others are one
+/// `step` apart. A map of labels has larger jumps, or too few levels.
+pub fn is_terraced(samples: &Samples<'_>, step: f64) -> bool {
+    let mut by_size = [0; 3];
+    for [[a, b], [c, _]] in samples.squares::<2>(MOST_SQUARES) {
+        for next in [b, c] {
+            by_size[(((next - a).abs() / step).round() as usize).min(2)] += 1;
+        }
+    }
+    let [equal, single, larger] = by_size;
+    samples.extent() >= FEWEST_TERRACES * step && 2 * equal > single && single > 10 * larger
 }
 
 fn cell(samples: &Samples<'_>, corner: Index, channel: usize) -> f64 {

@@ -99,10 +99,17 @@ fn a_mosaic_is_no_noise() {
         grey[(y, x)] * [0.5, 1.0, 0.7][y % 2 + x % 2]
     });
     let input = noisy(&clean, 0.02);
-    assert!(gain(&input, &clean, &["--mosaic yes"]) > 6.0);
+    let [result, plain] = diagnosed(&Folder::default(), "denoise", &input, &["--mosaic yes"]);
+    assert!(rms(&result, &clean) < 0.5 * rms(&input, &clean));
+    assert!(rms(&plain, &clean) < 1.05 * rms(&input, &clean));
+}
+
+#[test]
+fn a_removed_pattern_gets_a_warning() {
     let folder = Folder::default();
-    folder.save("in.npy", &input);
-    let told = folder.run("denoise in.npy -o out.npy --mosaic no").messages;
+    let stripes = Array2::from_shape_fn((64, 64), |(y, _)| 0.06 * (y % 2) as f64);
+    folder.save("in.npy", &noisy(&(scene(64, 64) + stripes), 0.03));
+    let told = folder.run("denoise in.npy -o out.npy").messages;
     assert_has(&told, &["warning: ", "a pattern, not noise"]);
 }
 

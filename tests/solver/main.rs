@@ -3,6 +3,7 @@
 mod against_clarabel;
 mod back_ends;
 mod behaviour;
+mod choices;
 mod jump;
 mod linear_solvers;
 mod metrics;

@@ -123,7 +123,8 @@ fn white_noise_is_measured_at_any_level() {
 fn the_weight_is_near_the_best() {
     let clean = scene(128, 128);
     for level in [0.02, 0.05, 0.2] {
-        assert!(loss(&noisy(&clean, level), &clean) < 0.15, "noise {level}");
+        let loss = loss(&noisy(&clean, level), &clean);
+        assert!(loss < 0.15, "{loss} dB at noise {level}");
     }
 }
 

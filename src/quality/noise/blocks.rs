@@ -24,18 +24,40 @@ const HARMLESS_CLIPPING: f64 = 0.035;
 /// The cosine coefficients of some blocks.
 pub struct Blocks {
     pub channels: usize,
+    corners: Vec<Index>,
     /// By block, then channel.
     coefficients: Vec<Square>,
     /// A difference in brightness that is only the rounding of floats.
     pub tie: f64,
     /// The mean share of neighbours that are equal.
     pub equal: f64,
+    /// The mean share of samples that are clipped.
+    pub clipped: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub corner: Index,
+    /// For each channel.
+    pub coefficients: &'a [Square],
 }
 
 impl Blocks {
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Square]> {
-        self.coefficients.chunks_exact(self.channels)
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Block<'_>> {
+        let coefficients = self.coefficients.chunks_exact(self.channels);
+        (self.corners.iter().zip(coefficients)).map(|(&corner, coefficients)| Block {
+            corner,
+            coefficients,
+        })
     }
+}
+
+/// Why an image has no blocks to measure.
+pub enum NoBlocks {
+    /// It is tiny, thin or densely masked.
+    TooFew,
+    /// Most of what is not constant consists of plateaus or of two tones, which noise would not leave.
+    Drawing,
 }
 
 /// What the samples of a block are like, over all channels.
@@ -50,8 +72,7 @@ struct BlockStatistics {
 }
 
 /// The blocks that are whole, not constant, not part of a drawing, and least clipped.
-/// `None` if there are too few, or if most of what is not constant is a drawing.
-pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
+pub fn usable(samples: &Samples<'_>) -> Result<Blocks, NoBlocks> {
     let corners = samples.corners([1, SIDE, SIDE], LEAST_STEP, MOST_BLOCKS);
     let mut candidates: Vec<_> = corners
         .into_iter()
@@ -63,8 +84,10 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
         block.equal < PLATEAU && !block.has_constant_side
             || block.extent <= LARGEST_ROUNDING * samples.extent()
     });
-    if candidates.len() < FEWEST_BLOCKS.max(varying / 4) {
-        return None;
+    if varying >= FEWEST_BLOCKS && candidates.len() < varying / 4 {
+        return Err(NoBlocks::Drawing);
+    } else if candidates.len() < FEWEST_BLOCKS {
+        return Err(NoBlocks::TooFew);
     }
     let mut clipped: Vec<_> = candidates.iter().map(|block| block.clipped).collect();
     let least_kept = FEWEST_BLOCKS.max(clipped.len() / 4);
@@ -72,6 +95,9 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
         .select_nth_unstable_by(least_kept - 1, f64::total_cmp)
         .1
         .max(HARMLESS_CLIPPING);
+    if tolerated == 1.0 {
+        return Err(NoBlocks::Drawing);
+    }
     candidates.retain(|block| block.clipped <= tolerated);
 
     let mut coefficients = Vec::with_capacity(candidates.len() * samples.channels());
@@ -86,11 +112,16 @@ pub fn usable(samples: &Samples<'_>) -> Option<Blocks> {
             }
         },
     );
-    Some(Blocks {
+    let mean = |of: fn(&BlockStatistics) -> f64| {
+        candidates.iter().map(of).sum::<f64>() / candidates.len() as f64
+    };
+    Ok(Blocks {
         channels: samples.channels(),
+        corners: candidates.iter().map(|block| block.corner).collect(),
         coefficients,
         tie: 1e-6 * samples.extent(),
-        equal: candidates.iter().map(|block| block.equal).sum::<f64>() / candidates.len() as f64,
+        equal: mean(|block| block.equal),
+        clipped: mean(|block| block.clipped),
     })
 }
 

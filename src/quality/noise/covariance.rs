@@ -41,6 +41,16 @@ impl Covariance {
         }
     }
 
+    /// The weighted mean of some matrices, each of this many channels.
+    pub fn mean<'a>(terms: impl Iterator<Item = (f64, &'a Self)>, channels: usize) -> Self {
+        let (mut sum, mut total) = (Self::zero(channels), 0.0);
+        for (weight, term) in terms {
+            sum.add_scaled(weight, term);
+            total += weight;
+        }
+        sum.scaled(f64::recip(total))
+    }
+
     pub fn scaled(&self, factor: f64) -> Self {
         Self(
             self.0

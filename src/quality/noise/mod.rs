@@ -1,6 +1,7 @@
 //! Measuring noise, and adding it. `docs/weights.md` describes the method.
 
 mod blocks;
+mod correlated;
 mod cosine;
 mod covariance;
 mod differences;
@@ -8,21 +9,27 @@ mod flat;
 mod growth;
 mod impulses;
 mod photons;
+mod quiet;
+mod specks;
 mod spectrum;
+mod white;
 
 use ndarray::{Array, ArrayView, Dimension};
 
-pub use growth::Growth;
-pub use impulses::{Impulses, repair_impulses};
+pub use growth::{Growth, Law};
+pub use impulses::{ImpulseLimits, Impulses, repair_impulses};
 pub use photons::Photons;
 pub use spectrum::Spectrum;
 
+use self::blocks::{Blocks, NoBlocks};
+use self::correlated::Correlated;
+use self::white::White;
 use super::samples::Samples;
 use crate::model::LARGEST_MAGNITUDE;
 use crate::random::standard_normal;
 use crate::{Error, Problem, Result};
 
-/// Differences below this share of the largest sample are the rounding of `f64`, not noise.
+/// Differences below this share of the samples' size are the rounding of `f64`, not noise.
 const ROUNDING: f64 = 1e-14;
 /// This share of neighbours is equal where the noise is under two thirds of a step.
 const QUANTISED: f64 = 0.4;
@@ -33,7 +40,8 @@ const SHARED_BY_SLICES: f64 = 2.5;
 ///
 /// It is measured in the flattest parts of the image, leaving out padding and clipped areas, and
 /// allows for noise that is correlated between neighbouring pixels. Of several channels it is the
-/// root mean square. A drawing without noise gives 0; texture as fine as a pixel counts as noise.
+/// root mean square. A drawing without noise gives 0; random texture as fine as a pixel counts as
+/// noise.
 ///
 /// # Errors
 ///
@@ -82,6 +90,7 @@ pub fn check_size(name: &str, value: f64) -> Result<()> {
 }
 
 /// The noise in some data.
+#[derive(Clone)]
 pub struct Noise {
     /// Its standard deviation.
     pub level: f64,
@@ -89,45 +98,75 @@ pub struct Noise {
     pub spectrum: Spectrum,
     /// Whether it is mostly the rounding of smooth data to steps, as in a depth map.
     pub is_quantisation: bool,
+    /// From 0 to 1: how far texture hides it, so that the level is only an upper bound.
+    pub hidden: f64,
+    /// False if the level was given, or is that of rounding. Only a guess is checked.
+    pub is_guess: bool,
 }
 
 impl Noise {
     /// Unless `may_be_correlated`, only the finest detail counts and the noise is taken as white.
     pub fn measure(samples: &Samples<'_>, may_be_correlated: bool) -> Self {
-        let white = |level| Self {
-            level,
-            spectrum: Spectrum::white(samples.channels()),
-            is_quantisation: false,
+        let white = |level| Self::white(level, samples.channels());
+        let in_differences = || white(differences::noise_level(samples));
+        let noise = match blocks::usable(samples) {
+            Ok(blocks) => {
+                Self::in_blocks(samples, &blocks, may_be_correlated).unwrap_or(white(0.0))
+            }
+            Err(NoBlocks::TooFew) => in_differences(),
+            Err(NoBlocks::Drawing) => white(0.0),
         };
-        let in_blocks = blocks::usable(samples).and_then(|blocks| {
-            let (level, spectrum) = Spectrum::measure(&blocks, may_be_correlated)?;
-            Some(Self {
-                level,
-                spectrum,
-                is_quantisation: blocks.equal >= QUANTISED,
-            })
-        });
-        let noise = in_blocks.unwrap_or_else(|| white(differences::noise_level(samples)));
         // Fine structure that fills a volume has the spectrum of correlated noise, but it goes on
         // from slice to slice. Slices that repeat exactly tell nothing.
         let is_structure = |across: f64| across > 0.0 && noise.level > SHARED_BY_SLICES * across;
-        if !noise.spectrum.is_white()
+        if noise.spectrum.correlation > 0.0
             && differences::level_across_slices(samples).is_some_and(is_structure)
         {
             return Self::measure(samples, false);
         }
-        let (least, greatest) = samples.range();
-        if noise.level > ROUNDING * greatest.max(-least) {
+        if noise.level > ROUNDING * (samples.magnitude() + samples.extent()) {
             noise
         } else {
             white(0.0)
         }
     }
 
+    fn white(level: f64, channels: usize) -> Self {
+        Self {
+            level,
+            spectrum: Spectrum::white(channels),
+            is_quantisation: false,
+            hidden: 0.0,
+            is_guess: true,
+        }
+    }
+
+    /// `None` if the blocks hold no noise.
+    fn in_blocks(samples: &Samples<'_>, blocks: &Blocks, may_be_correlated: bool) -> Option<Self> {
+        let strata = flat::strata(samples, blocks);
+        let is_quantisation = blocks.equal >= QUANTISED;
+        let white = White::measure(samples, &strata, is_quantisation)?;
+        let correlated = may_be_correlated.then(|| Correlated::measure(samples, &strata));
+        let Correlated { power, confidence } = correlated.flatten().unwrap_or_default();
+        let (level, spectrum) = Spectrum::between(&white.covariance, &power, confidence)?;
+        Some(Self {
+            level,
+            spectrum,
+            is_quantisation,
+            hidden: white.hidden * (1.0 - confidence),
+            is_guess: true,
+        })
+    }
+
     /// With the level that is `given`, or else at least the error of rounding to this `quantum`.
     pub fn or_given(self, given: Option<f64>, quantum: Option<f64>) -> Self {
         let rounding = quantum.unwrap_or(0.0) / 12.0_f64.sqrt();
         let level = given.unwrap_or(self.level.max(rounding));
-        Self { level, ..self }
+        let is_guess = given.is_none() && self.level > rounding;
+        Self {
+            level,
+            is_guess,
+            ..self
+        }
     }
 }

@@ -1,103 +1,65 @@
-//! Which part of the power in flat blocks is noise, and random fields that resemble it.
+//! How the variance of noise is spread over frequencies and channels, and random fields like it.
 
 use std::array::from_fn;
 
 use ndarray::{Array3, Axis, Ix3, indices};
 
-use super::blocks::{AREA, Blocks, SIDE};
+use super::blocks::{AREA, SIDE};
 use super::cosine::Cosines;
 use super::covariance::Covariance;
-use super::flat::{Frequency, Strata, mixed_frequencies};
 use crate::random::standard_normal;
 
-/// The share of the blocks that counts as flat.
-const FLAT: f64 = 0.12;
-/// Frequencies fall in bands, from coarse to fine.
-const BANDS: usize = 4;
-const FINEST: usize = BANDS - 1;
-/// Power that rises by less than this factor from one fine band to the next is white noise.
-const WHITE_RISE: f64 = 1.4;
-/// A smaller rise counts where it is steepest at the finest band, which a JPEG cuts off.
-const CUT_OFF: f64 = 1.15;
-/// Power levels off if its last rise is at most this share of its steepest.
-const LEVELLING: f64 = 0.8;
-/// Noise is stationary: in three times as many blocks its power is less than this factor higher.
-const UNIFORM: f64 = 1.4;
-/// Fewer blocks cannot tell correlated noise from the picture.
-const BLOCKS_FOR_CORRELATION: usize = 300;
 /// Not a seed that a user would give to `add_noise`: a field must be independent of the noise.
 const SEED: u64 = 0x5eed_0f70_e9a0_be55;
 
-fn band(Frequency { k, l }: Frequency) -> usize {
-    (k + l).saturating_sub(2).min(2 * FINEST) / 2
-}
-
 /// The covariance between channels at each frequency of a block, scaled to a total variance of 1.
-pub struct Spectrum(Vec<Covariance>);
+#[derive(Clone)]
+pub struct Spectrum {
+    power: Vec<Covariance>,
+    /// From 0 for white noise to 1 for noise that is clearly correlated between neighbours.
+    pub correlation: f64,
+}
 
 impl Spectrum {
     pub fn white(channels: usize) -> Self {
-        Self(vec![Covariance::identity(channels); AREA])
+        Self {
+            power: vec![Covariance::identity(channels); AREA],
+            correlation: 0.0,
+        }
     }
 
-    /// The standard deviation of the noise and its spectrum; `None` if the blocks hold no noise.
-    pub fn measure(blocks: &Blocks, may_be_correlated: bool) -> Option<(f64, Self)> {
-        let strata = Strata::new(blocks);
-        let measured: Vec<_> = mixed_frequencies()
-            .map(|frequency| strata.power(frequency, FLAT))
-            .collect();
-        let bands: [Covariance; BANDS] = from_fn(|index| {
-            let members = mixed_frequencies()
-                .zip(&measured)
-                .filter(|member| band(member.0) == index);
-            mean(members.map(|member| member.1.clone()), blocks.channels)
-        });
-        let power = bands.each_ref().map(Covariance::variance);
-        if power.contains(&0.0) {
-            return None;
-        }
-        let is_uniform = || {
-            let coarsest = mixed_frequencies().filter(|&frequency| band(frequency) == 0);
-            let wider = mean(
-                coarsest.map(|frequency| strata.power(frequency, 3.0 * FLAT)),
-                blocks.channels,
-            );
-            wider.variance() <= UNIFORM * power[0]
+    /// The standard deviation and the spectrum of noise that lies between `white` noise and that
+    /// with the power `mixed` at the mixed frequencies. The variance is interpolated by its
+    /// logarithm, so that weak evidence of `correlation` adds little. `None` if there is no noise.
+    pub fn between(
+        white: &Covariance,
+        mixed: &[Covariance],
+        correlation: f64,
+    ) -> Option<(f64, Self)> {
+        let blend = |own: Covariance| {
+            let (from, to) = (white.variance(), own.variance());
+            let variance = from.powf(1.0 - correlation) * to.powf(correlation);
+            let mut blend = own.scaled(correlation * variance / to);
+            blend.add_scaled((1.0 - correlation) * variance / from, white);
+            blend
         };
-        // A picture's power keeps rising towards coarse detail; that of correlated noise levels off.
-        let rise: [f64; FINEST] = from_fn(|index| power[index] / power[index + 1]);
-        let steepest = rise[1].max(rise[2]);
-        let correlated = may_be_correlated
-            && strata.blocks() >= BLOCKS_FOR_CORRELATION
-            && (steepest >= WHITE_RISE || rise[2] >= rise[1].max(CUT_OFF))
-            && (rise[0] <= LEVELLING * steepest || is_uniform());
-
-        let noise = if correlated {
-            let excess = (rise[0] / steepest).max(1.0);
-            let without_picture = |(frequency, power): (_, Covariance)| match band(frequency) {
-                0 => power.scaled(excess.recip()),
-                _ => power,
-            };
-            completed(
-                &mixed_frequencies()
-                    .zip(measured)
-                    .map(without_picture)
-                    .collect::<Vec<_>>(),
-            )
-        } else {
-            vec![bands[FINEST].clone(); AREA]
+        let power = match correlation > 0.0 {
+            true => completed(mixed).into_iter().map(blend).collect(),
+            false => vec![white.clone(); AREA],
         };
-        let variance = total_variance(&noise);
-        let unit = noise
+        let variance = total_variance(&power);
+        let power = power
             .iter()
-            .map(|covariance| covariance.scaled(variance.recip()));
+            .map(|own| own.scaled(variance.recip()))
+            .collect();
         variance
             .is_normal()
-            .then(|| (variance.sqrt(), Self(unit.collect())))
+            .then(|| (variance.sqrt(), Self { power, correlation }))
     }
 
+    /// Whether the noise is nearer to white than to clearly correlated noise.
     pub fn is_white(&self) -> bool {
-        self.0[0].variance() == self.0[AREA - 1].variance()
+        self.correlation < 0.5
     }
 
     /// The factor on the first guess of α₁: the fourth root of the power at the lowest frequencies,
@@ -105,26 +67,28 @@ impl Spectrum {
     pub fn coarse_gain(&self) -> f64 {
         let corner = indices((3, 3))
             .into_iter()
-            .map(|(k, l)| self.0[k * SIDE + l].variance());
+            .map(|(k, l)| self.power[k * SIDE + l].variance());
         (corner.sum::<f64>() / 9.0).powf(0.25)
     }
 
     /// A random field of variance 1 with this spectrum, always the same one. It is made of
     /// independent tiles of `TILE` × `TILE` pixels.
     pub fn field<const TILE: usize>(&self, shape: Ix3) -> Array3<f64> {
-        let factors: Vec<_> = self.0.iter().map(Covariance::factor).collect();
+        let factors: Vec<_> = self.power.iter().map(Covariance::factor).collect();
         let nearest: [usize; TILE] = from_fn(|k| ((k * SIDE + TILE / 2) / TILE).min(SIDE - 1));
         let cosines = Cosines::<TILE>::new();
         // Signs estimate a trace with less variance than normal draws.
-        let mut signs = standard_normal(SEED).map(f64::signum);
+        // Each channel has its own, so that grey stored as RGB gets the field of grey.
+        let signs = |channel: usize| standard_normal(SEED + channel as u64).map(f64::signum);
+        let mut signs: Vec<_> = (0..shape[2]).map(signs).collect();
         let mut draws = vec![0.0; TILE * TILE * shape[2]];
         let mut field = Array3::zeros(shape);
         for mut band in field.axis_chunks_iter_mut(Axis(0), TILE) {
             for mut tile in band.axis_chunks_iter_mut(Axis(1), TILE) {
-                draws
-                    .iter_mut()
-                    .zip(&mut signs)
-                    .for_each(|(draw, sign)| *draw = sign);
+                for (channel, signs) in signs.iter_mut().enumerate() {
+                    let own = draws[channel..].iter_mut().step_by(shape[2]);
+                    own.zip(signs).for_each(|(draw, sign)| *draw = sign);
+                }
                 for (channel, mut plane) in tile.axis_iter_mut(Axis(2)).enumerate() {
                     let coefficient = |k: usize, l: usize| {
                         factors[nearest[k] * SIDE + nearest[l]]
@@ -172,11 +136,7 @@ fn total_variance(power: &[Covariance]) -> f64 {
         / AREA as f64
 }
 
-fn mean(terms: impl Iterator<Item = Covariance>, channels: usize) -> Covariance {
-    let (mut sum, mut count) = (Covariance::zero(channels), 0.0_f64);
-    for term in terms {
-        sum.add_scaled(1.0, &term);
-        count += 1.0;
-    }
-    sum.scaled(count.recip())
+/// The variance of noise with this power at the mixed frequencies.
+pub fn variance_of(mixed: &[Covariance]) -> f64 {
+    total_variance(&completed(mixed))
 }

@@ -2,13 +2,17 @@
 
 mod affine;
 mod auto;
+mod check;
 mod patches;
 mod risk;
 mod rule;
 mod search;
 mod shape;
+mod softness;
 
 pub use auto::{AutoWeights, Choice, rounded};
-pub use rule::{for_correlated_noise, for_few_photons};
+pub use check::largest_correlation;
+pub use rule::{coupling, for_blur, for_correlated_noise, for_few_photons};
 pub use search::{Fit, Search};
 pub use shape::Shape;
+pub use softness::Softness;

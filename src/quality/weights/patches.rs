@@ -11,7 +11,7 @@ const PATCH_DEPTH: usize = 10;
 const MARGIN: usize = 2;
 /// A patch sample takes this share of the image's pixels, within these bounds.
 const SHARE: f64 = 0.2;
-const FEWEST_PIXELS: usize = 96 * 96;
+const FEWEST_PIXELS: usize = 128 * 128;
 const MOST_PIXELS: usize = 256 * 256;
 const MOST_VOXELS: usize = 64 * 64 * 64;
 const MOST_CANDIDATES: usize = 1024;

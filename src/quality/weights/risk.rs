@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use ndarray::{Array4, Axis, Ix3, IxDyn, Zip};
 
+use super::check::Removed;
 use super::patches::{PATCH, PatchSample};
 use crate::quality::noise::Spectrum;
 use crate::{Method, Problem, Result, Session, Settings, Solution, Weights, parallel};
@@ -146,6 +147,22 @@ impl<'a> Risk<'a> {
         let nearer = self.try_weights(weights, Some(&minimum.trial))?;
         let gain = minimum.trial.risk - self.try_weights(weights, Some(&nearer))?.risk;
         Ok(gain / minimum.trial.divergence.max(NEARLY_AFFINE))
+    }
+
+    /// What the best trial removed, and which samples carry noise.
+    pub fn removed(&self, minimum: &Minimum) -> Removed {
+        let mut removed = Removed {
+            from_data: self.sample.image.clone(),
+            from_noise: self.probe.clone(),
+            is_noisy: self.sample.is_noisy.clone(),
+        };
+        let [plain, perturbed] = (minimum.trial.solutions.each_ref()).map(|own| own.image());
+        let inputs = removed.from_data.iter_mut().zip(&mut removed.from_noise);
+        for ((f, b), (u, moved)) in inputs.zip(plain.iter().zip(&perturbed)) {
+            *f -= u;
+            *b -= (moved - u) / PERTURBATION;
+        }
+        removed
     }
 
     fn try_weights(&self, weights: &Weights, start: Option<&Trial>) -> Result<Trial> {

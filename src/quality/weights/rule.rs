@@ -31,36 +31,57 @@ fn multiple(noise: f64, contrast: f64) -> f64 {
 }
 
 /// A norm over coupled channels is that much larger than one channel's.
-fn coupling(samples: &Samples<'_>, mode: Channels) -> f64 {
+pub fn coupling(channels: usize, mode: Channels) -> f64 {
     match mode {
-        Channels::Coupled => (samples.channels().max(1) as f64).sqrt(),
+        Channels::Coupled => (channels.max(1) as f64).sqrt(),
         Channels::Separate => 1.0,
     }
 }
 
 /// The weight for white noise of standard deviation `noise`.
 pub fn for_denoising(samples: &Samples<'_>, noise: f64, mode: Channels) -> f64 {
-    multiple(noise, samples.contrast()).max(LEAST_MULTIPLE) * noise * coupling(samples, mode)
+    multiple(noise, samples.contrast()).max(LEAST_MULTIPLE)
+        * noise
+        * coupling(samples.channels(), mode)
 }
 
 pub fn for_sparse_counts(samples: &Samples<'_>, noise: f64, mode: Channels) -> f64 {
-    SPARSE_COUNTS * noise * coupling(samples, mode)
+    SPARSE_COUNTS * noise * coupling(samples.channels(), mode)
 }
 
 /// For least squares, which unlike the Poisson term keeps the sum of the counts.
 pub fn for_few_photons(samples: &Samples<'_>, photons: Photons, mode: Channels) -> f64 {
-    FEW_PHOTONS.0 * photons.gain * photons.count.powf(FEW_PHOTONS.1) * coupling(samples, mode)
+    FEW_PHOTONS.0
+        * photons.gain
+        * photons.count.powf(FEW_PHOTONS.1)
+        * coupling(samples.channels(), mode)
 }
 
-/// SURE's `alpha1` raised, and the confidence from 0 to 1 that this `noise` is not the picture's grain.
+/// SURE's weight, raised for correlated noise.
+pub struct Raised {
+    pub alpha1: f64,
+    /// From 0 to 1: how sure it is that the noise is not the picture's grain.
+    pub sureness: f64,
+}
+
 pub fn for_correlated_noise(
     samples: &Samples<'_>,
-    (noise, alpha1): (f64, f64),
+    noise: f64,
+    alpha1: f64,
     mode: Channels,
-) -> (f64, f64) {
-    let unit = noise * coupling(samples, mode);
+) -> Raised {
+    let unit = noise * coupling(samples.channels(), mode);
     let raised = ((alpha1 / unit).powi(2) / GRAIN).min(CORRELATED);
-    (alpha1.max(raised * unit), raised / CORRELATED)
+    Raised {
+        alpha1: alpha1.max(raised * unit),
+        sureness: raised / CORRELATED,
+    }
+}
+
+/// The factor, at least 1, that raises the weight of [`for_operator`] to this multiple of the `noise`.
+pub fn for_blur(samples: &Samples<'_>, noise: f64, least_multiple: f64) -> f64 {
+    let assumed = noise.max(LEAST_NOISE * samples.contrast());
+    (least_multiple * noise / (multiple(assumed, samples.contrast()) * assumed)).max(1.0)
 }
 
 /// At the solution α₁ balances Kᵀ(Ku − f), and the noise in that has the standard deviation
@@ -71,23 +92,21 @@ pub fn for_operator(
     noise: f64,
     mode: Channels,
 ) -> f64 {
-    let channels = observation.channels.iter();
-    let varying = channels.filter(|channel| channel.spread > 0.0);
-    // A channel's spread is that of its weighted samples.
-    let squares = varying
-        .map(|channel| channel.spread.powi(2) * channel.observed / channel.total_weight.powi(2));
-    let contrast = (squares.clone().sum::<f64>() / squares.count().max(1) as f64).sqrt();
+    let contrast = samples.contrast();
     let noise = noise.max(LEAST_NOISE * contrast);
     if noise == 0.0 {
         // The data is constant: any positive weight gives the constant image.
         return observation.operator.norm_squared;
     }
-    multiple(noise, contrast) * noise * coupling(samples, mode) * column_norm(observation)
+    multiple(noise, contrast)
+        * noise
+        * coupling(samples.channels(), mode)
+        * column_norm(observation)
 }
 
 /// The L1 term's slope is 1 whatever the noise is, and it has a bound of its own in each channel.
 pub fn for_absolute(observation: &Observation, samples: &Samples<'_>, mode: Channels) -> f64 {
-    ABSOLUTE * coupling(samples, mode) * column_norm(observation)
+    ABSOLUTE * coupling(samples.channels(), mode) * column_norm(observation)
 }
 
 /// The root mean square norm of K's columns, over the rows that are observed.

@@ -23,6 +23,11 @@ impl Shape {
         alpha_ratio: 0.5,
         tikhonov: Some(0.0),
     };
+    /// For such a subject under a blur. There a weight a of 0 gains nothing and takes three times the sweeps.
+    pub const SMOOTH_AND_BLURRED: Self = Self {
+        tikhonov: Some(0.1),
+        ..Self::SMOOTH
+    };
     /// For a camera's picture, whose edges the demosaicing has softened.
     pub const CAMERA: Self = Self {
         factor: 1.05,

@@ -13,6 +13,19 @@ use crate::{Error, Image, Restoration, Result};
 const MOST_PAGES: usize = 16;
 const MOST_SAMPLES: usize = 1 << 22;
 
+/// Repaired impulses count as measured while they are under this share of the samples.
+const FEW_IMPULSES: f64 = 0.05;
+
+/// What a blurred picture shows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scene {
+    Ordinary,
+    /// Bright spots in the dark.
+    Dark,
+    /// Bright spots on an even background that is far above its noise.
+    Sky,
+}
+
 pub struct Diagnosis<'a> {
     given: &'a Restoration,
     pub chosen: Chosen,
@@ -21,7 +34,7 @@ pub struct Diagnosis<'a> {
     /// They have one shape.
     pub pages: Vec<&'a Image>,
     pub has_few_photons: bool,
-    pub is_dark: bool,
+    pub scene: Scene,
     deadline: Option<Instant>,
 }
 
@@ -42,7 +55,7 @@ impl<'a> Diagnosis<'a> {
             resolved: given.as_given(),
             pages: spread.collect(),
             has_few_photons: false,
-            is_dark: false,
+            scene: Scene::Ordinary,
             deadline,
         };
         if given.task.is_volume || !diagnosis.resolved.is_denoising() {
@@ -95,11 +108,28 @@ impl<'a> Diagnosis<'a> {
         }
     }
 
+    /// The data of a page. Its impulses have their neighbours' value, and a few of them stay in, since
+    /// otherwise hardly a patch for the trials would be whole.
+    fn page<'m>(resolved: &'m Resolved, page: &'m Image) -> Result<Data<'m>> {
+        let mut data = prepare::data(resolved, page)?;
+        if resolved.impulses.is_finite() {
+            let mut unrepaired = resolved.clone();
+            unrepaired.impulses = f64::INFINITY;
+            let before = prepare::data(&unrepaired, page)?;
+            let pairs = data.samples.iter().zip(&before.samples);
+            let repaired = pairs.filter(|(a, b)| a.to_bits() != b.to_bits()).count();
+            if (repaired as f64) < FEW_IMPULSES * data.samples.len() as f64 {
+                data.weights = before.weights.map(|weights| weights.into_owned().into());
+            }
+        }
+        Ok(data)
+    }
+
     /// The data under the model so far, with the pages of a stack as slices.
     pub fn data<'m>(resolved: &'m Resolved, pages: &[&'m Image]) -> Result<Data<'m>> {
         let mut all: Vec<_> = pages
             .iter()
-            .map(|page| prepare::data(resolved, page))
+            .map(|page| Self::page(resolved, page))
             .collect::<Result<_>>()?;
         if all.len() > 1 {
             let misfit = |error| Error::InvalidInput(format!("the pages differ: {error}"));

@@ -1,7 +1,7 @@
 //! What kind of noise there is to remove.
 
 use super::diagnosis::Diagnosis;
-use crate::quality::{Growth, Impulses, Photons, Samples, is_mosaic, rounded};
+use crate::quality::{Impulses, Law, Photons, Samples, is_mosaic, rounded};
 use crate::restoration::options::Stabiliser;
 use crate::{DataTerm, Result};
 
@@ -28,7 +28,7 @@ impl Diagnosis<'_> {
             return Ok(());
         }
         if given.stated.impulses.is_none() && given.data_term != DataTerm::L1 {
-            match impulses(&samples) {
+            match impulses(&samples, data.levels.is_none()) {
                 Some(Impulses::AtEnds(threshold)) => {
                     self.find("impulses", |o| &mut o.impulses, rounded(threshold));
                     return self.noise();
@@ -41,10 +41,23 @@ impl Diagnosis<'_> {
         }
         if !keeps_units && self.resolved.is_least_squares() && !given.is_bounded() {
             let mut offsets = vec![f64::INFINITY; data.channels()];
+            let mut proportional = 0;
             for (index, channel) in samples.each_channel() {
-                if let Some(growth) = Growth::measure(&channel) {
-                    offsets[index] = rounded(growth.stabilising_offset(channel.range().0));
+                match Law::measure(&channel) {
+                    Some(Law::Counts(growth)) => {
+                        offsets[index] = rounded(growth.stabilising_offset(channel.range().0));
+                    }
+                    Some(Law::Proportional) => proportional += 1,
+                    None => {}
                 }
+            }
+            if 2 * proportional > samples.channels() && samples.range().0 >= 0.0 {
+                self.find(
+                    "noise in proportion to brightness",
+                    |o| &mut o.stabilise,
+                    Stabiliser::Logarithm,
+                );
+                return Ok(());
             }
             // One sensor made all channels, so growth in a few of them is the picture's texture.
             let growing = offsets.iter().filter(|offset| offset.is_finite()).count();
@@ -61,10 +74,10 @@ impl Diagnosis<'_> {
 }
 
 /// The more general kind among those of the channels, or the highest threshold.
-fn impulses(samples: &Samples<'_>) -> Option<Impulses> {
+fn impulses(samples: &Samples<'_>, is_float: bool) -> Option<Impulses> {
     let kinds = samples
         .each_channel()
-        .filter_map(|(_, channel)| Impulses::find(&channel));
+        .filter_map(|(_, channel)| Impulses::find(&channel, is_float));
     kinds.reduce(|a, b| match (a, b) {
         (Impulses::AtEnds(a), Impulses::AtEnds(b)) => Impulses::AtEnds(a.max(b)),
         _ => Impulses::OfAnyValue,

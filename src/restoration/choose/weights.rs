@@ -1,12 +1,12 @@
 //! The weights of each group of channels.
 
-use super::diagnosis::Diagnosis;
+use super::diagnosis::{Diagnosis, Scene};
 use crate::quality::{
-    AutoWeights, Fit, Noise, Photons, Samples, Search, Shape, for_correlated_noise,
-    for_few_photons, rounded,
+    AutoWeights, Fit, Noise, Photons, Samples, Search, Shape, Softness, coupling, for_blur,
+    for_correlated_noise, for_few_photons, is_terraced, ramp, rounded,
 };
 use crate::restoration::options::ColourModel;
-use crate::restoration::prepare::{self, Data, Transform};
+use crate::restoration::prepare::{self, Data, Kernel, Transform};
 use crate::restoration::split;
 use crate::{Channels, Levels, Result, Weights};
 
@@ -28,6 +28,15 @@ const IN_A_VOLUME: f64 = 0.6;
 /// In a dark scene the bound at 0 holds most of the ringing down, and leaves the weight this share.
 /// Fitted on blurred counts of stars, cells and bars.
 const IN_THE_DARK: f64 = 0.5;
+/// Most of a sky is blank, and stays calm only if α₁ is this multiple of the noise in Kᵀf.
+const ON_A_SKY: f64 = 1.3;
+/// The least α₁ over a JPEG's quantisation step. Its blocks and ripples depend on the picture, so the
+/// risk estimate does not see them. Fitted on eight pictures at qualities from 10 to 85.
+const JPEG: f64 = 0.1;
+/// The α₁ that evens out terraces, over their step. The risk estimate does not see them either.
+const TERRACES: f64 = 0.7;
+/// The confidence in correlated noise over which its weight is raised gradually.
+const RAISING: [f64; 2] = [0.3, 0.9];
 
 impl Diagnosis<'_> {
     pub(super) fn weights(&mut self) -> Result<()> {
@@ -64,20 +73,26 @@ impl Diagnosis<'_> {
             base = base.channels(Channels::Separate);
         }
         let noise_of = |part: &Samples<'_>| {
-            let mut own = Noise::measure(part, true);
+            // What the channels together do not show, one of them shows by chance.
+            let mut own = Noise::measure(
+                part,
+                !resolved.has_luma() || noise.spectrum.correlation > 0.0,
+            );
             if resolved.is_stabilised() {
                 // A given level is that of the samples, and scales the estimate for their roots.
                 own.level *= match resolved.noise {
                     Some(level) if measured_level > 0.0 => level / measured_level,
                     _ => STABILISED_NOISE,
                 };
+                own.is_guess = resolved.noise.is_none();
                 return own;
             }
             // No mixture of the channels has more noise than they have together.
             own.level = (own.level).min(measured_level * (data.channels() as f64).sqrt());
             own.or_given(resolved.noise, quantum)
         };
-        let (mut fits, mut sureness) = (Vec::<Fit>::new(), 1.0);
+        // Whoever asks for guided chroma is sure of it.
+        let (mut fits, mut sureness) = (Vec::<Fit>::new(), f64::from(given.has_luma()));
         for group in &groups {
             let part = variables.of_channels(group.channels.clone());
             let mut fit = if group.is_guided {
@@ -85,20 +100,43 @@ impl Diagnosis<'_> {
                 fits.push(Fit { alpha1, ..fits[0] });
                 continue;
             } else if !by_risk {
-                let (mut fit, level) = self.fit_by_rule(&part, &base)?;
-                if self.is_dark {
-                    fit.alpha1 *= IN_THE_DARK;
-                }
-                self.chosen.noise = Some(if groups.len() > 1 { noise.level } else { level });
+                let fit = self.fit_by_rule(&part, &base)?;
+                self.chosen.noise = Some(if groups.len() > 1 {
+                    noise.level
+                } else {
+                    fit.noise
+                });
                 fits.push(fit);
                 continue;
             } else if transform.is_none() && groups.len() == 1 {
-                self.fit_denoising(&part, &samples, &noise, &base, &mut sureness)?
+                let fit = self.fit_denoising(&part, &samples, &noise, &base, &mut sureness)?;
+                self.chosen.noise = Some(fit.noise);
+                fit
             } else {
                 let samples = part.for_estimates();
                 let noise = noise_of(&samples);
                 self.fit_denoising(&part, &samples, &noise, &base, &mut sureness)?
             };
+            if let (Some(step), None, false) = (
+                pages[0].coding().jpeg_step,
+                resolved.noise,
+                resolved.is_stabilised(),
+            ) {
+                // Luma is the sum of the channels over √3, and so has the weight of three coupled ones.
+                let coupled = if resolved.has_luma() {
+                    3
+                } else {
+                    part.channels()
+                };
+                let least = JPEG * step * coupling(coupled, base.channels);
+                if fit.alpha1 < least {
+                    fit = Fit {
+                        alpha1: least,
+                        ..Fit::default()
+                    };
+                    self.note("a JPEG's blocks");
+                }
+            }
             // α₁ balances the data term, which grows with its weights.
             fit.alpha1 *= part.mean_weight();
             fits.push(fit);
@@ -128,10 +166,27 @@ impl Diagnosis<'_> {
             .then(|| Photons::measure(samples))
             .flatten()
         {
-            self.chosen.noise = Some(photons.gain * photons.count.sqrt());
+            let noise = photons.gain * photons.count.sqrt();
+            self.chosen.noise = Some(noise);
             return Ok(Fit {
                 alpha1: share * for_few_photons(samples, photons, base.channels),
                 is_smooth: has_open_shape,
+                noise,
+                ..Fit::default()
+            });
+        }
+        let step = data
+            .levels
+            .map(Levels::quantum)
+            .filter(|_| has_open_shape && resolved.noise.is_none());
+        if let Some(step) =
+            step.filter(|&step| noise.level < 0.5 * step && is_terraced(samples, step))
+        {
+            return Ok(Fit {
+                alpha1: TERRACES * step * coupling(samples.channels(), base.channels),
+                is_smooth: true,
+                noise: noise.level,
+                ..Fit::default()
             });
         }
         let search = Search {
@@ -146,14 +201,33 @@ impl Diagnosis<'_> {
             must_stop: &|| self.must_stop(),
         };
         let mut fit = search.fit(samples, noise)?;
-        if !resolved.plain && !noise.spectrum.is_white() && noise.level > 0.0 {
-            let estimates = (share * noise.level, fit.alpha1);
-            (fit.alpha1, *sure) = for_correlated_noise(samples, estimates, base.channels);
-            if !self.chosen.findings.contains(&"correlated noise") {
-                self.chosen.findings.insert(0, "correlated noise");
-            }
+        let raising = if resolved.plain {
+            0.0
+        } else {
+            ramp(fit.correlation, RAISING)
+        };
+        // On grey pictures the raised weight loses as often as it gains, and may end below the input.
+        let is_raised = resolved.has_luma() || resolved.task.is_volume;
+        if is_raised && raising > 0.0 && fit.alpha1 > 0.0 {
+            let raised =
+                for_correlated_noise(samples, share * fit.noise, fit.alpha1, base.channels);
+            fit.alpha1 *= (raised.alpha1 / fit.alpha1).powf(raising);
+            *sure = raising * raised.sureness;
+        }
+        if raising > 0.0 && !self.chosen.findings.contains(&"correlated noise") {
+            self.chosen.findings.insert(0, "correlated noise");
+        }
+        if fit.is_cautious {
+            self.note("less smoothing since structure may pass for noise");
         }
         Ok(fit)
+    }
+
+    /// Adds a finding, unless another group of channels has.
+    fn note(&mut self, finding: &'static str) {
+        if !self.chosen.findings.contains(&finding) {
+            self.chosen.findings.push(finding);
+        }
     }
 
     fn has_open_shape(&self) -> bool {
@@ -168,6 +242,7 @@ impl Diagnosis<'_> {
     fn state_weights(&mut self, fits: &[Fit], is_shared: bool) {
         let is_smooth = 2 * fits.iter().filter(|fit| fit.is_smooth).count() >= fits.len();
         let shape = match self.resolved.colour {
+            _ if is_smooth && !self.resolved.is_denoising() => Shape::SMOOTH_AND_BLURRED,
             _ if is_smooth => Shape::SMOOTH,
             ColourModel::LumaGuided if self.has_open_shape() => Shape::CAMERA,
             _ => Shape::USUAL,
@@ -194,8 +269,7 @@ impl Diagnosis<'_> {
         }
     }
 
-    /// With the noise that it rests on.
-    fn fit_by_rule(&self, data: &Data<'_>, base: &Weights) -> Result<(Fit, f64)> {
+    fn fit_by_rule(&self, data: &Data<'_>, base: &Weights) -> Result<Fit> {
         let resolved = &self.resolved;
         let mut auto = AutoWeights::default();
         if let Some(noise) = resolved.noise {
@@ -217,12 +291,28 @@ impl Diagnosis<'_> {
             &resolved.task.settings,
             &|| self.must_stop(),
         )?;
-        Ok((
-            Fit {
-                alpha1: choice.alpha1,
-                is_smooth: false,
-            },
-            choice.noise,
-        ))
+        let mut fit = Fit {
+            alpha1: choice.alpha1,
+            noise: choice.noise,
+            ..Fit::default()
+        };
+        let kernel = Kernel::of(resolved).filter(|_| resolved.is_least_squares());
+        let softness = kernel.and_then(|kernel| {
+            Softness::measure(
+                &samples,
+                fit.noise,
+                kernel.lines().each_ref().map(Vec::as_slice),
+            )
+        });
+        let least = softness.as_ref().map_or(0.0, Softness::multiple);
+        fit.alpha1 *= match self.scene {
+            Scene::Dark => IN_THE_DARK * for_blur(&samples, fit.noise, least / IN_THE_DARK),
+            Scene::Sky if resolved.is_least_squares() => {
+                for_blur(&samples, fit.noise, least.max(ON_A_SKY))
+            }
+            Scene::Sky | Scene::Ordinary => for_blur(&samples, fit.noise, least),
+        };
+        fit.is_smooth = self.has_open_shape() && softness.is_some_and(|own| own.is_smooth());
+        Ok(fit)
     }
 }

@@ -2,19 +2,19 @@
 
 use ndarray::{ArrayView4, s};
 
+use crate::quality::largest_correlation;
 use crate::restoration::options::Resolved;
-use crate::restoration::prepare::{CHANNEL, Data, Kernel};
+use crate::restoration::prepare::{CHANNEL, DEPTH, Data, Kernel};
 use crate::restoration::restored::Outcome;
 
 /// Rows are looked at until they have about this many samples.
 const MOST_SAMPLES: usize = 1 << 18;
 const FEWEST_SAMPLES: usize = 48 * 48;
-/// Noise from cameras and JPEG keeps a correlation below 0.3 over these distances.
-const LAGS: std::ops::RangeInclusive<usize> = 4..=9;
+/// Noise from cameras and JPEG keeps a correlation below 0.3 over several pixels.
 const PATTERN: f64 = 0.5;
 /// Below this share of the data's range, what was removed is not worth a warning.
 const VISIBLE: f64 = 0.005;
-/// A result that lies this share of the data's range below it rings.
+/// A result that lies this share of the data's range beyond it on both sides rings.
 const RINGING: f64 = 0.3;
 /// A seam above this share of the data's range may be seen: it is one level in eight bits.
 const SEAM: f64 = 1.0 / 255.0;
@@ -39,9 +39,13 @@ pub fn warnings(
         );
         warnings.extend(of_rings(data, result, kernel.trimmed().sum()));
     }
-    // Whoever sets the weights, or raises them, means to remove what they remove.
-    let is_automatic = outcome.chosen.noise().is_some() && resolved.strength <= 1.0;
-    if resolved.is_denoising() && is_automatic && has_pattern(data, result) {
+    // Whoever sets the weights or the noise, or raises them, means to remove what they remove.
+    let is_automatic = resolved.noise.is_none() && resolved.strength <= 1.0;
+    let noise = outcome
+        .chosen
+        .noise()
+        .filter(|_| is_automatic && resolved.is_denoising());
+    if noise.is_some_and(|noise| has_pattern(data, result, noise)) {
         warnings.push("what was removed is a pattern, not noise; the likely cause is a sensor's mosaic, stripes or fine texture (look at the difference to the input, and try `mosaic=yes` or a smaller `noise`)".into());
     }
     let spelling = resolved.task.spelling;
@@ -68,11 +72,15 @@ fn of_seams(data: &Data<'_>, height: f64) -> Option<String> {
         .then(|| format!("the tiles differ by up to {height:.1e} where they meet; raise `overlap`"))
 }
 
-/// Far above the data's range is where a star belongs; far below it is nothing.
+/// Far above the data's range is where a star belongs, and far below it the ink of blurred print. But
+/// rings go both ways, and below 0 where the data is light.
 fn of_rings(data: &Data<'_>, result: ArrayView4<'_, f64>, gain: f64) -> Option<String> {
     let (least, greatest) = data.for_estimates().range();
-    let lowest = result.fold(f64::MAX, |lowest, &u| lowest.min(gain * u));
-    (least < greatest && lowest < least - RINGING * (greatest - least)).then(|| {
+    let (lowest, highest) = result.fold((f64::MAX, f64::MIN), |(low, high), &u| {
+        (low.min(gain * u), high.max(gain * u))
+    });
+    let margin = RINGING * (greatest - least);
+    (margin > 0.0 && lowest < least.min(0.0) - margin && highest > greatest + margin).then(|| {
         format!(
             "the result rings down to {:.3e}, far below the data; the likely cause is a wrong kernel, clipped highlights or the border (try `min=0`, `saturation` or `border=free`)",
             lowest / gain
@@ -81,7 +89,7 @@ fn of_rings(data: &Data<'_>, result: ArrayView4<'_, f64>, gain: f64) -> Option<S
 }
 
 /// Whether what was removed repeats along the rows or along the columns.
-fn has_pattern(data: &Data<'_>, result: ArrayView4<'_, f64>) -> bool {
+fn has_pattern(data: &Data<'_>, result: ArrayView4<'_, f64>, noise: f64) -> bool {
     let ([depth, height, width, channels], known) = (data.shape(), data.known());
     let side = (MOST_SAMPLES / channels).isqrt().max(1);
     let middle = |length: usize| length.saturating_sub(side) / 2..length.min(length.midpoint(side));
@@ -95,20 +103,14 @@ fn has_pattern(data: &Data<'_>, result: ArrayView4<'_, f64>) -> bool {
             *value = if known { *value } else { 0.0 }
         });
     }
-    let (_, rows, columns, _) = removed.dim();
-    if removed.len() < FEWEST_SAMPLES || rows.min(columns) <= 2 * LAGS.end() {
+    if removed.len() < FEWEST_SAMPLES {
         return false;
     }
     let (low, high) = shown.fold((f64::MAX, f64::MIN), |(low, high), &u| {
         (low.min(u), high.max(u))
     });
-    let covariance = |down: usize, across: usize| {
-        let early = removed.slice(s![.., ..rows - down, ..columns - across, ..]);
-        let late = removed.slice(s![.., down.., across.., ..]);
-        let products = ndarray::Zip::from(early).and(late);
-        products.fold(0.0, |sum, a, b| sum + a * b) / early.len() as f64
-    };
-    let variance = covariance(0, 0);
-    let repeats = |lag| covariance(lag, 0).abs().max(covariance(0, lag).abs()) > PATTERN * variance;
-    variance.sqrt() > VISIBLE * (high - low) && LAGS.into_iter().any(repeats)
+    // A weight that removes far less than the noise has only shaved the picture's own pattern.
+    let size = (removed.pow2().sum() / removed.len() as f64).sqrt();
+    size > (VISIBLE * (high - low)).max(0.5 * noise)
+        && largest_correlation(removed.index_axis(DEPTH, 0)) > PATTERN
 }

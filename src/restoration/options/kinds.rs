@@ -78,7 +78,7 @@ pub enum KernelOrigin {
     Middle,
     /// The first; the kernel wraps around, as programs that convolve by FFT store it.
     Corner,
-    /// The largest, as in the picture of a bead.
+    /// The largest, or the middle of a flat top, as in the picture of a bead.
     Peak,
 }
 

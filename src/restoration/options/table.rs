@@ -77,7 +77,7 @@ model(given) {
         /// The greatest value of the result. The default is off, which is ∞.
         max(f64): f64 = f64::INFINITY, level "HI|off";
         /// Ignores the samples at an end of the range that lie further than this from their
-        /// neighbours. The default is off, which is ∞.
+        /// neighbours; in floats also lone ones far beyond the picture. The default is off, which is ∞.
         impulses(f64): f64 = f64::INFINITY, distance "T|off";
         /// Ignores the samples from this level up and two pixels around them, and keeps the result
         /// as bright as they are. The default is off, which is ∞.

@@ -13,6 +13,8 @@ const LEAST_BACKGROUND: f64 = 0.02;
 const FLAT: f64 = 0.25;
 /// A sample belongs to the spot if its neighbourhood's mean is this many standard errors above it.
 const SIGNIFICANCE: f64 = 3.0;
+/// The samples from this share of the peak up are a kernel's top.
+const TOP: f64 = 0.75;
 /// A centre of mass this many pixels off moves the result visibly.
 const VISIBLE_SHIFT: f64 = 0.45;
 
@@ -99,8 +101,29 @@ impl Kernel {
         }))
     }
 
+    /// The sample nearest to the centre of mass of the top. On a flat top, as a lens out of focus gives,
+    /// the largest sample is wherever the noise puts it.
+    fn top(&self) -> [usize; 3] {
+        let peak = self.peak();
+        let top = self
+            .0
+            .indexed_iter()
+            .filter(|sample| *sample.1 >= TOP * self.0[peak]);
+        let (mut moments, mut mass) = ([0.0; 3], 0.0);
+        for (at, &value) in top {
+            let at = <[usize; 3]>::from(at);
+            (0..3).for_each(|axis| moments[axis] += value * at[axis] as f64);
+            mass += value;
+        }
+        if mass > 0.0 {
+            moments.map(|moment| (moment / mass).round() as usize)
+        } else {
+            peak
+        }
+    }
+
     fn about_peak(&self) -> Self {
-        let (lengths, peak) = (self.lengths(), self.peak());
+        let (lengths, peak) = (self.lengths(), self.top());
         let reach = [0, 1, 2].map(|k| peak[k].max(lengths[k] - 1 - peak[k]));
         let mut centred = Array3::zeros(reach.map(|reach| 2 * reach + 1));
         let place = |k: usize| Slice::from(reach[k] - peak[k]..reach[k] - peak[k] + lengths[k]);
@@ -190,6 +213,12 @@ impl Kernel {
                 words.join(" and ")
             )
         })
+    }
+
+    /// The responses to a line along y and to one along x.
+    pub fn lines(&self) -> [Vec<f64>; 2] {
+        let plane = self.0.sum_axis(Axis(0));
+        [0, 1].map(|axis| plane.sum_axis(Axis(axis)).to_vec())
     }
 
     /// The largest step along y or x that blurring leaves between neighbours, as a share of the

@@ -4,7 +4,7 @@ use ndarray::{Array4, ArrayViewD, Axis, Slice, Zip};
 
 use super::data::{CHANNEL, DEPTH, Data, all_axes, describe};
 use super::{angles, holes, mosaic, stripes, voids};
-use crate::quality::repair_impulses;
+use crate::quality::{ImpulseLimits, repair_impulses};
 use crate::restoration::options::{Placement, Resolved, Stripes};
 use crate::{DataTerm, Error, Image, Result};
 
@@ -168,16 +168,16 @@ fn folded<'a>(resolved: &Resolved, data: Data<'a>) -> Result<Data<'a>> {
 /// The impulses also take their neighbours' value, so that no estimate sees them.
 fn ignore_impulses(data: &mut Data<'_>, threshold: f64) {
     let estimates = data.for_estimates();
-    let ranges: Vec<_> = (estimates.each_channel())
-        .map(|(index, own)| (index, own.range()))
+    let limits: Vec<_> = (estimates.each_channel())
+        .map(|(index, own)| (index, ImpulseLimits::new(&own, data.levels.is_none())))
         .collect();
     let mut is_impulse = Array4::from_elem(data.shape(), false);
-    for (channel, range) in ranges {
+    for (channel, limits) in limits {
         for z in 0..data.samples.len_of(DEPTH) {
             let slice = data.samples.slice(ndarray::s![z, .., .., channel]);
-            for ((y, x), level) in repair_impulses(slice, range, threshold) {
-                is_impulse[(z, y, x, channel)] = true;
-                data.samples[(z, y, x, channel)] = level;
+            for repair in repair_impulses(slice, limits, threshold) {
+                let place = (z, repair.row, repair.column, channel);
+                (is_impulse[place], data.samples[place]) = (true, repair.level);
             }
         }
     }
