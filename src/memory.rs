@@ -27,6 +27,13 @@ pub fn available_memory() -> Option<u64> {
         .min()
 }
 
+/// Whether `ulimit -v` or `ulimit -d` is set.
+#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
+pub fn has_limited_address_space() -> bool {
+    let limits = ["Max address space", "Max data size"];
+    (limits.iter()).any(|limit| field("/proc/self/limits", limit).is_some())
+}
+
 #[cfg(target_os = "linux")]
 fn machine_memory() -> Option<u64> {
     field("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024)

@@ -11,6 +11,7 @@
 mod baselines;
 mod kernels;
 mod linear;
+mod memory;
 mod operators;
 mod process;
 mod solves;
@@ -48,6 +49,7 @@ enum Section {
     Factorizations,
     Preconditioners,
     Clarabel,
+    Memory,
     /// The other benchmark runs this one.
     Choices,
 }
@@ -89,6 +91,7 @@ fn main() -> Result<()> {
             Section::Volumes => baselines::volumes(),
             Section::Factorizations => linear::factorizations(&subject),
             Section::Preconditioners => linear::preconditioners(&subject),
+            Section::Memory => memory::run(),
             Section::Clarabel => solves::against_clarabel(&subject),
             Section::Choices => Ok(()),
         })

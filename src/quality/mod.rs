@@ -16,5 +16,5 @@ pub(crate) use samples::{Samples, median, ramp};
 pub(crate) use structure::{channel_agreement, is_mosaic, is_terraced, slice_distance};
 pub(crate) use weights::{
     Fit, Search, Shape, Softness, coupling, for_blur, for_correlated_noise, for_few_photons,
-    largest_correlation, rounded,
+    largest_correlation, rounded, search_bytes,
 };

@@ -73,9 +73,13 @@ impl Restoration {
         split::fitting_tile(&choose::likely(self.as_given(), shape), shape, None, limit)
     }
 
-    /// Refuses pages that do not fit in `limit` bytes, and returns what they leave for a solve.
+    /// Refuses pages that do not fit in `limit` bytes.
     #[cfg(feature = "cli")]
-    pub(crate) fn reserve(&self, workload: &split::Workload<'_>, limit: u64) -> Result<u64> {
+    pub(crate) fn reserve(
+        &self,
+        workload: &split::Workload<'_>,
+        limit: u64,
+    ) -> Result<split::Reservation> {
         workload.reserve(&choose::likely(self.as_given(), workload.pages[0]), limit)
     }
 

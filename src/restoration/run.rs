@@ -108,6 +108,8 @@ impl<'a> Run<'a> {
             "tiles have no state of the whole page; leave out `tile`, or `save_state` and `init`",
         )])?;
         self.control.deadline = given.task.settings.deadline();
+        // It may hold a map of its own.
+        drop(given);
         let pages = restoration.pages(self.image);
         let chosen = match self.chosen {
             Some(chosen) => vec![chosen.clone(); pages.len()],

@@ -20,7 +20,9 @@ mod sweeps;
 
 pub(crate) use memory::Outline;
 pub use monitor::{NewtonSystem, Progress};
+pub(crate) use path::{LARGEST_BLOCK, MetricKind};
 pub use report::{Checkpoint, OuterStep, Report, Status};
 pub use session::{Session, denoise};
 pub use settings::{InnerStop, KrylovTolerance, MatrixForm, Method, Preset, Settings, WarmStart};
 pub use solution::Solution;
+pub(crate) use sweep_cost::SINGLE_RESIDUAL;

@@ -13,7 +13,7 @@ const WAVEFRONTS_FOR_EACH_COPY: usize = 24;
 const HOLE_LEVEL: usize = 2;
 /// Where each datum sees one block of up to this many pixels, a transform costs more than it saves.
 /// Fitted on zooming.
-const LARGEST_BLOCK: usize = 9;
+pub const LARGEST_BLOCK: usize = 9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
@@ -59,7 +59,8 @@ impl Path {
     /// The sweeps in one pass.
     pub fn depth(self, layout: &Layout) -> usize {
         let [width, height, slices] = layout.domain.lengths();
-        let in_flight = SAMPLES_IN_FLIGHT / (width * height * layout.channels);
+        let in_flight = SAMPLES_IN_FLIGHT
+            / (width.saturating_mul(height).saturating_mul(layout.channels)).max(1);
         match (self, layout.domain.dimensions()) {
             (Self::Metric(_), _) => 1,
             (_, 2) => DEPTH,

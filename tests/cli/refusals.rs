@@ -242,9 +242,9 @@ fn memory_and_sizes_are_judged_from_the_header() {
     );
     let words = [
         "large.pgm",
-        "120.0 MB",
+        "84.0 MB",
         "50.0 MB",
-        "crops of up to 577×577 pixels",
+        "crops of up to 690×690 pixels",
     ];
     folder.refuses(
         1,

@@ -85,6 +85,53 @@ fn the_advised_tile_fits() {
 }
 
 #[test]
+fn the_estimate_counts_long_lines_and_the_choice_of_the_model() {
+    let folder = Folder::default();
+    folder.save("row.npy", &scene(1, 30_000));
+    folder.refuses(
+        1,
+        "denoise row.npy -o out.npy --alpha1 0.1 --max-memory 4M",
+        &["--tile"],
+    );
+    folder.save("page.npy", &noisy(&scene(100, 100), 0.05));
+    folder.refuses(
+        1,
+        "denoise page.npy -o out.npy --max-memory 1.5M",
+        &["--tile"],
+    );
+    folder.run("denoise page.npy -o out.npy --max-memory 1.5M --alpha1 0.05");
+    let told = folder
+        .run("denoise page.npy -o out.npy --max-memory 1.5M --tile 48")
+        .messages;
+    assert_has(&told, &["no memory for trial solves"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_the_address_space_refuses_a_run_or_lets_it_finish() {
+    let folder = Folder::default();
+    folder.save("in.npy", &noisy(&scene(2, 60_000), 0.05));
+    let run = |megabytes: usize| {
+        let line = "denoise in.npy -o out.npy --threads 2 --tol 1e-2";
+        let script = format!("ulimit -v {}; exec \"$0\" {line}", 1024 * megabytes);
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_tgvsolve")]);
+        shell
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap()
+            .status
+            .code()
+    };
+    let codes = Vec::from_iter((70..=160).step_by(10).map(run));
+    assert!(
+        codes.iter().all(|code| matches!(code, Some(0 | 1))),
+        "{codes:?}"
+    );
+    assert_eq!((codes[0], codes[codes.len() - 1]), (Some(1), Some(0)));
+}
+
+#[test]
 fn a_sea_of_voids_is_passed_over() {
     let sea = Array2::from_shape_fn((16, 200), |(_, x)| x >= 60);
     let image = Image::new(noisy(&scene(16, 200), 0.02), "YX").unwrap();

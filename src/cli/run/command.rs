@@ -6,7 +6,7 @@ use crate::io::check_writable;
 
 use super::builder::Builder;
 use super::context::Context;
-use super::{batch, interrupt, jobs, summary};
+use super::{allocator, batch, interrupt, jobs, summary};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::paths::{Claims, is_same_file};
 use crate::cli::records::{plot, report};
@@ -47,6 +47,7 @@ pub fn restore_all(builder: Builder<'_>) -> Result<Exit, Failure> {
         check_writable(path)?;
     }
 
+    allocator::spare_address_space();
     interrupt::listen()?;
     let context = Context {
         flags,

@@ -23,7 +23,7 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
         mut warnings,
         reference,
         restoration,
-        memory,
+        held,
     } = preflight::load(context, job, share.memory)?;
     if picture.quantum().is_some_and(|quantum| quantum < 1e-15) {
         warnings.push("64-bit integers are divided by their type's maximum, which leaves ordinary values almost black; save the data as 8 or 16-bit integers, or as floats".into());
@@ -43,8 +43,8 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
         job,
         restoration,
         count,
-        memory,
-        alone: share.alone,
+        held,
+        share,
         started,
     };
     let inputs: Vec<Image> = (0..count).flat_map(|index| picture.image(index)).collect();

@@ -1,5 +1,6 @@
 //! What the restoring subcommands share: from flags to written results.
 
+mod allocator;
 mod batch;
 mod builder;
 mod command;

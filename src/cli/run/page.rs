@@ -6,7 +6,7 @@ use std::time::Instant;
 use crate::restoration::{Chosen, Outcome};
 use crate::{Error, Image, Restoration, State};
 
-use super::context::Context;
+use super::context::{Context, Share};
 use super::dump::Recorder;
 use super::interrupt;
 use super::jobs::Job;
@@ -21,10 +21,9 @@ pub struct Pages<'a> {
     pub job: &'a Job,
     pub restoration: Restoration,
     pub count: usize,
-    /// What the file's pictures leave for a solve.
-    pub memory: u64,
-    /// Whether no other file runs beside it.
-    pub alone: bool,
+    /// What the file's pictures take of its share of the memory.
+    pub held: u64,
+    pub share: Share,
     pub started: Instant,
 }
 
@@ -34,7 +33,13 @@ impl Pages<'_> {
         chosen.map_err(|error| self.explain(error, &pages[0]))
     }
 
-    fn explain(&self, error: Error, page: &Image) -> Failure {
+    fn explain(&self, mut error: Error, page: &Image) -> Failure {
+        if let Error::Memory { needed, limit, .. } = &mut error {
+            (*needed, *limit) = (
+                needed.saturating_add(self.held),
+                limit.saturating_add(self.held),
+            );
+        }
         let [_, shape @ ..] = page.lengths();
         self.context
             .builder
@@ -53,7 +58,7 @@ impl Pages<'_> {
             .map(|path| Some(paths::for_page(path.as_ref()?, index, self.count)));
         let start = start.map(State::read).transpose()?;
         let mut bar = Bar::new(&name, flags.quiet);
-        let mut table = flags.verbose.then(|| Table::new(&name, self.alone));
+        let mut table = flags.verbose.then(|| Table::new(&name, self.share.alone));
         let place = (index, self.count);
         let mut recorder = Recorder::new(&flags.dump, &self.job.input, place, &name, flags.quiet)?;
 
@@ -92,7 +97,11 @@ impl Pages<'_> {
 
     /// The restoration, with what is left of the file's memory and time.
     fn within_limits(&self) -> Restoration {
-        let mut settings = self.context.settings.clone().max_memory(self.memory);
+        let mut settings = self
+            .context
+            .settings
+            .clone()
+            .max_memory(self.share.memory - self.held);
         // The file runs in a pool with its share of the threads.
         settings.threads = None;
         if let Some(limit) = settings.time_limit {

@@ -7,6 +7,7 @@ use crate::restoration::Workload;
 use crate::restoration::options::Degradation;
 use crate::{Restoration, State};
 
+use super::allocator;
 use super::context::Context;
 use super::jobs::Job;
 use crate::cli::auxiliary::{Shape, check_same_size, is_pipe, misplacement};
@@ -22,8 +23,8 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     pub reference: Option<Reference>,
     pub restoration: Restoration,
-    /// The memory that is left for a solve.
-    pub memory: u64,
+    /// The memory that the pictures take beside a solve.
+    pub held: u64,
 }
 
 pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Failure> {
@@ -38,11 +39,17 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
     let records = &flags.records;
     let workload = Workload {
         pages: &shapes,
+        is_one_array: [&job.input, &job.output]
+            .iter()
+            .any(|path| path.extension().is_some_and(|own| own == "npy")),
         has_reference: records.reference.is_some(),
         has_start: records.init.is_some(),
         keeps_state: records.save_state.is_some(),
     };
-    let memory = restoration.reserve(&workload, memory)?;
+    let reservation = restoration.reserve(&workload, memory)?;
+    if context.settings.max_memory.is_some() || reservation.needed > memory / 2 {
+        allocator::return_freed_blocks();
+    }
     for &[_, height, width, _] in &results {
         file.check_format(&job.output, height, width)?;
     }
@@ -75,7 +82,7 @@ pub fn load(context: &Context<'_>, job: &Job, memory: u64) -> Result<Loaded, Fai
         picture,
         reference,
         restoration,
-        memory,
+        held: reservation.held,
     })
 }
 

@@ -8,8 +8,9 @@ use crate::model::domain::Domain;
 use crate::model::observation::{LARGEST_MAGNITUDE, MOST_SAMPLES};
 use crate::{Error, Result, memory, parallel};
 
-/// A sparse K takes about this much for each sample before a solve checks its own needs.
-const SET_UP_BYTES: f64 = 64.0;
+/// Setting up K takes up to this much for each pixel, beside the samples, before a solve checks its
+/// own needs.
+const SET_UP_BYTES: f64 = 40.0;
 /// Data weights may lie this far from 1, either way.
 const WEIGHT_RANGE: f64 = 1e30;
 
@@ -52,7 +53,7 @@ pub fn check_size(domain: &Domain, channels: usize) -> Result<()> {
             "the restored image would be {domain} with {channels} channel(s); its size must be from 1 to {MOST_SAMPLES} samples"
         ));
     }
-    let bytes = SET_UP_BYTES * samples as f64;
+    let bytes = SET_UP_BYTES * domain.pixels() as f64 + 8.0 * samples as f64;
     let limit = (bytes > 1e8).then(memory::available_memory).flatten();
     let advice = "restore a smaller image, or crops of it";
     memory::require(bytes, limit.unwrap_or(u64::MAX), advice)

@@ -12,6 +12,7 @@ mod softness;
 
 pub use auto::{AutoWeights, Choice, rounded};
 pub use check::largest_correlation;
+pub use patches::search_bytes;
 pub use rule::{coupling, for_blur, for_correlated_noise, for_few_photons};
 pub use search::{Fit, Search};
 pub use shape::Shape;

@@ -2,7 +2,9 @@
 
 use ndarray::{Array3, Array4, Axis, indices};
 
+use crate::model::Domain;
 use crate::quality::samples::{Index, Samples};
+use crate::solver::Outline;
 
 pub const PATCH: usize = 24;
 /// The slices of a volume's patch.
@@ -75,22 +77,41 @@ impl PatchSample {
 /// The size of a patch, and the corner of each.
 fn layout(samples: &Samples<'_>, is_volume: bool) -> Option<(Index, Vec<Index>)> {
     let whole = [samples.depth, samples.height, samples.width];
-    let (depth, most) = match is_volume {
-        true => (PATCH_DEPTH.min(samples.depth), MOST_VOXELS),
-        false => (1, MOST_PIXELS),
-    };
     let is_one_piece = (is_volume || samples.depth == 1) && samples.is_whole([0; 3], whole);
     if is_one_piece && samples.pixels() <= FEWEST_PIXELS {
         return Some((whole, vec![[0; 3]]));
     }
-    // `Samples` are never taller than wide.
-    let rows = PATCH.min(samples.height);
-    let patch = [depth, rows, samples.width.min(PATCH * PATCH / rows)];
-    let wanted = ((SHARE * samples.pixels() as f64) as usize).clamp(FEWEST_PIXELS, most);
-    let count = (wanted / patch.iter().product::<usize>())
-        .max(1)
-        .next_multiple_of(ACROSS);
+    let (patch, count) = patches(whole, is_volume);
     Some((patch, representatives(samples, patch, count)?))
+}
+
+/// The size of a patch and their number, for an image that is never taller than wide.
+fn patches([slices, height, width]: Index, is_volume: bool) -> (Index, usize) {
+    let (depth, most) = match is_volume {
+        true => (PATCH_DEPTH.min(slices), MOST_VOXELS),
+        false => (1, MOST_PIXELS),
+    };
+    let rows = PATCH.min(height);
+    let patch = [depth, rows, width.min(PATCH * PATCH / rows)];
+    let pixels = slices.saturating_mul(height).saturating_mul(width);
+    let wanted = ((SHARE * pixels as f64) as usize).clamp(FEWEST_PIXELS, most);
+    let count = (wanted / patch.iter().product::<usize>()).max(1);
+    (patch, count.next_multiple_of(ACROSS))
+}
+
+/// The memory of a search on an image with these `lengths`, which holds this many trials at once.
+/// A trial is two solves on the sample.
+pub fn search_bytes(lengths: &[usize], channels: usize, trials: usize) -> f64 {
+    let [width, height, slices] = Domain::new(lengths).lengths().map(|length| length.max(1));
+    let mut sample = [slices, height.min(width), height.max(width)];
+    if Domain::new(lengths).pixels() > FEWEST_PIXELS {
+        let ([depth, rows, columns], count) = patches(sample, lengths.len() == 3);
+        sample = [depth, count / ACROSS * rows, ACROSS * columns];
+    }
+    let solve = Outline::plain(Domain::new(&sample[3 - lengths.len()..]), channels);
+    // The estimates of the noise take about a tenth more.
+    2.2 * (trials as f64 * solve.kept_bytes() + solve.peak_bytes() - solve.kept_bytes())
+        + 32.0 * (solve.domain.pixels() * channels) as f64
 }
 
 /// Whether all samples within two pixels are equal.

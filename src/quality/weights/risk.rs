@@ -104,11 +104,12 @@ impl<'a> Risk<'a> {
         let weight = |steps: f64| guess * STEP.powf(steps);
         let first = self.try_weights(&model(guess), None)?;
         let above = self.try_weights(&model(weight(1.0)), Some(&first))?;
-        let (direction, mut place, mut behind, mut best) = if above.risk < first.risk {
-            (1, 1, first.risk, above)
-        } else {
-            (-1, 0, above.risk, first)
+        let (direction, mut place, mut best, worse) = match above.risk < first.risk {
+            true => (1, 1, above, first),
+            false => (-1, 0, first, above),
         };
+        let mut behind = worse.risk;
+        drop(worse);
         while (1 - MOST_STEPS.0..MOST_STEPS.1).contains(&place)
             && (direction < 0 || best.divergence >= NEARLY_AFFINE)
         {

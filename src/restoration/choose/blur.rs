@@ -1,13 +1,12 @@
 //! What is amiss with a kernel, and what a blurred picture holds that the plain model cannot explain.
 
 use super::diagnosis::{Diagnosis, Scene};
+use super::likely::has_room_for_free_border;
 use crate::quality::{Growth, Noise, Photons, Samples, rounded};
 use crate::restoration::options::KernelOrigin;
 use crate::restoration::prepare::{self, Kernel};
 use crate::{Border, DataTerm, Result};
 
-/// A free border may enlarge the grid by this factor; beyond it, too much would be unknown.
-const LARGEST_EXTENSION: f64 = 2.0;
 /// Highlights are small: a larger share of clipped samples is paper or sky.
 const MOST_CLIPPED: f64 = 0.1;
 const FEWEST_CLIPPED: usize = 4;
@@ -51,14 +50,7 @@ impl Diagnosis<'_> {
             return Ok(());
         };
         let (samples, taps) = (data.for_estimates(), kernel.trimmed());
-        let lengths = data
-            .shape()
-            .into_iter()
-            .take(3)
-            .rev()
-            .zip(taps.shape().iter().rev());
-        let extension = lengths.map(|(length, taps)| (length + taps - 1) as f64 / length as f64);
-        if taps.len() > 1 && extension.product::<f64>() <= LARGEST_EXTENSION {
+        if has_room_for_free_border(&given, data.shape()) {
             self.find(
                 "light from outside the frame",
                 |o| &mut o.border,

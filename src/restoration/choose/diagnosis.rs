@@ -7,11 +7,8 @@ use ndarray::concatenate;
 use super::chosen::Chosen;
 use crate::restoration::options::{Options, Resolved};
 use crate::restoration::prepare::{self, DEPTH, Data};
+use crate::restoration::split::examined_pages;
 use crate::{Error, Image, Restoration, Result};
-
-/// Of a stack, this many pages are looked at, but no more than hold this many samples.
-const MOST_PAGES: usize = 16;
-const MOST_SAMPLES: usize = 1 << 22;
 
 /// Repaired impulses count as measured while they are under this share of the samples.
 const FEW_IMPULSES: f64 = 0.05;
@@ -35,6 +32,8 @@ pub struct Diagnosis<'a> {
     pub pages: Vec<&'a Image>,
     pub has_few_photons: bool,
     pub scene: Scene,
+    /// Whether the trial solves would not fit in memory.
+    pub is_cramped: bool,
     deadline: Option<Instant>,
 }
 
@@ -46,8 +45,7 @@ impl<'a> Diagnosis<'a> {
         class: &[&'a Image],
         deadline: Option<Instant>,
     ) -> Result<Self> {
-        let most = (MOST_SAMPLES / class[0].samples().len()).clamp(1, MOST_PAGES);
-        let count = class.len().min(most);
+        let count = examined_pages(class.len(), class[0].samples().len());
         let spread = (0..count).map(|k| class[(2 * k + 1) * class.len() / (2 * count)]);
         let mut diagnosis = Self {
             given,
@@ -56,6 +54,7 @@ impl<'a> Diagnosis<'a> {
             pages: spread.collect(),
             has_few_photons: false,
             scene: Scene::Ordinary,
+            is_cramped: false,
             deadline,
         };
         if given.task.is_volume || !diagnosis.resolved.is_denoising() {
@@ -64,9 +63,11 @@ impl<'a> Diagnosis<'a> {
         Ok(diagnosis)
     }
 
-    /// Whether the time is up or the user has asked to stop. Trial solves then give way to a formula.
+    /// Whether the time is up, the user has asked to stop, or memory is short. Trial solves
+    /// then give way to a formula.
     pub fn must_stop(&self) -> bool {
-        self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.is_cramped
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
             || (self.given.task.interrupt.as_ref()).is_some_and(|is_asked| is_asked())
     }
 

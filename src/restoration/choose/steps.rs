@@ -27,19 +27,25 @@ impl Diagnosis<'_> {
         }
         self.weights()?;
         if self.must_stop() {
-            self.chosen.findings.push("no time for trial solves");
+            self.chosen.findings.push(match self.is_cramped {
+                true => "no memory for trial solves",
+                false => "no time for trial solves",
+            });
         }
         Ok(self.chosen)
     }
 
     /// The estimates need finite samples, and a solve that cannot fit in memory should not wait.
-    fn check(&self) -> Result<()> {
+    fn check(&mut self) -> Result<()> {
         let data = prepare::data(&self.resolved, self.pages[0])?;
         if split::hole_windows(&self.resolved, &data).is_some() {
             return Ok(());
         }
         let shape = data.page_shape;
-        split::check_memory(&likely(self.resolved.clone(), shape), shape, None)?;
+        let likely = likely(self.resolved.clone(), shape);
+        split::check_memory(&likely, shape, None)?;
+        self.is_cramped =
+            split::choice_bytes(&likely, shape)? > likely.task.settings.memory_limit() as f64;
         split::check_data(&self.resolved, &data)
     }
 

@@ -37,7 +37,8 @@ pub fn page(
         Some(windows) => solver.in_windows(data, groups, windows)?,
         None => {
             split::check_memory(resolved, data.page_shape, None)?;
-            solver.whole(data, groups, None)?
+            (solver.whole(data, groups, None))
+                .map_err(|error| split::with_tile_advice(resolved, error))?
         }
     };
     Ok((result, solver.outcome))
