@@ -132,6 +132,27 @@ fn a_limit_on_the_address_space_refuses_a_run_or_lets_it_finish() {
 }
 
 #[test]
+fn tiles_lie_within_half_a_level_of_the_whole_solve_or_warn() {
+    let folder = Folder::default();
+    folder.save("in.npy", &noisy(&scene(60, 300), 0.08).mapv(f64::abs));
+    for model in [
+        "--alpha1 0.06",
+        "--alpha1 0.4 --data-term poisson",
+        "--alpha1 0.05 --alpha0 0.5",
+    ] {
+        folder.run(&format!("denoise in.npy -o whole.npy {model}"));
+        let told = folder
+            .run(&format!("denoise in.npy -o tiled.npy {model} --tile 100"))
+            .messages;
+        let apart = distance(&folder.load("tiled.npy"), &folder.load("whole.npy"));
+        assert!(
+            apart < HALF_A_LEVEL || told.contains("raise --overlap"),
+            "{model}: {apart}"
+        );
+    }
+}
+
+#[test]
 fn a_sea_of_voids_is_passed_over() {
     let sea = Array2::from_shape_fn((16, 200), |(_, x)| x >= 60);
     let image = Image::new(noisy(&scene(16, 200), 0.02), "YX").unwrap();

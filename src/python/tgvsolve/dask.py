@@ -30,7 +30,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _degradations
 from ._layout import Layout, axis_index, check_for_channels, result_type
 from ._options import MAPS, Options, given
-from ._report import warn, warnings_of
+from ._report import ResultWarning, warn, warnings_of
 from ._request import Degradation, Request
 
 if TYPE_CHECKING:
@@ -111,6 +111,10 @@ def _restore(
     chosen, overlaps, reach = sample.plan_tiles()
     options = {name: options[name] for name in options.keys() - {"strength", "noise"}}
     model = _Model(degradation, {"threads": 1} | options | chosen, names)
+    alpha1, alpha0 = (model.options.get(name, math.nan) for name in ("alpha1", "alpha0"))
+    if float(alpha0) > 4 * float(alpha1) and "overlap" not in options and samples.npartitions > 1:
+        cause = "with alpha0 above 4 alpha1, the chunks may differ from the whole solve by a level"
+        warn(ResultWarning(cause + " of eight bits; give a larger overlap"))
     # A mosaic must keep its phase in every chunk.
     period = 2 if model.options.get("mosaic") else 1
     chunks = [_chunks(own, overlaps[k], period) for k, own in enumerate(samples.chunks[:-1])]

@@ -16,8 +16,9 @@ const PATTERN: f64 = 0.5;
 const VISIBLE: f64 = 0.005;
 /// A result that lies this share of the data's range beyond it on both sides rings.
 const RINGING: f64 = 0.3;
-/// A seam above this share of the data's range may be seen: it is one level in eight bits.
-const SEAM: f64 = 1.0 / 255.0;
+/// Tiles that differ by this share of the data's range where they meet may lie half a level of eight
+/// bits from the whole solve.
+const SEAM: f64 = 0.3 / 255.0;
 /// A mask that marks more than this share of the pixels may be meant the other way round.
 const MOSTLY: f64 = 0.75;
 

@@ -11,7 +11,7 @@ use crate::{Error, Result, memory};
 /// The buffers and tables of a run, whatever its size.
 const FIXED_BYTES: f64 = 256e3;
 /// The overlap for the largest weights that are chosen from data, without a kernel.
-const GENEROUS_OVERLAP: usize = 40;
+const GENEROUS_OVERLAP: usize = 56;
 /// Advice leaves this share of the memory for what a diagnosis may add to the model.
 const RESERVE: f64 = 0.3;
 

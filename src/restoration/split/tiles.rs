@@ -15,7 +15,7 @@ use crate::{DataTerm, Result};
 /// The overlap is `LEAST_OVERLAP + FADING · √(α / extent)` pixels, and then the reach of the kernel
 /// `KERNEL_REACHES` times. All three are fitted on the cases under "Tiles" in `docs/volumes.md`.
 pub const LEAST_OVERLAP: usize = 8;
-const FADING: f64 = 72.0;
+const FADING: f64 = 110.0;
 pub const KERNEL_REACHES: usize = 4;
 
 /// Cores of equal size, with at most `side` pixels along each axis.
