@@ -14,7 +14,7 @@ from conftest import noisy
 
 @pytest.fixture
 def ctrl_c():
-    """A shell ignores SIGINT in a job that it starts in the background, and Python then does too."""
+    """A shell ignores SIGINT in a job that it starts in the background, and so does Python."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)

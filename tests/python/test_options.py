@@ -18,7 +18,8 @@ def test_the_flags_are_the_table_and_those_for_files():
     of_records = "report plot compare reference data_range quiet verbose help"
     flags = set()
     for name in ["denoise", "deblur", "inpaint", "zoom", "restore"]:
-        flags |= set(re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(name, "--help"), re.M))
+        text = command(name, "--help")
+        flags |= set(re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", text, re.MULTILINE))
     names = {flag.replace("-", "_") for flag in flags if not flag.startswith("dump-")}
     assert names == TABLE.keys() | set(f"{arguments} {of_files} {of_records}".split())
 
