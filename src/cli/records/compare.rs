@@ -64,19 +64,22 @@ impl Comparison {
         let after = || places().map(|place| shown(&result, place));
         let removed = || before().zip(after()).map(|(before, after)| before - after);
 
-        let range = match stretch {
+        let (black, white) = match stretch {
             true => after().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), sample| {
                 (low.min(sample), high.max(sample))
             }),
             false => (0.0, 1.0),
         };
-        let mut panels = vec![levels(before(), range), levels(after(), range)];
+        let mut panels = vec![
+            levels(before(), black, white),
+            levels(after(), black, white),
+        ];
         if is_picture {
             let known = removed().filter(|difference| difference.is_finite());
             let (squares, count) =
                 known.fold((0.0, 0.0), |(sum, count), d| (sum + d * d, count + 1.0));
             let span = DIFFERENCE_SPAN * f64::sqrt(squares / count);
-            panels.push(levels(removed(), (-span, span)));
+            panels.push(levels(removed(), -span, span));
         }
         Self {
             height,
@@ -114,7 +117,7 @@ impl Comparison {
 }
 
 /// An empty range is mid-grey, and NaN black.
-fn levels(samples: impl Iterator<Item = f64>, (black, white): (f64, f64)) -> Vec<u8> {
+fn levels(samples: impl Iterator<Item = f64>, black: f64, white: f64) -> Vec<u8> {
     let brightness = |sample| {
         if white > black {
             (sample - black) / (white - black)

@@ -28,7 +28,8 @@ impl<'a> Recorder<'a> {
     pub fn new(
         flags: &'a Flags,
         input: &Path,
-        (page, pages): (usize, usize),
+        page: usize,
+        pages: usize,
         name: &'a str,
         quiet: bool,
     ) -> crate::Result<Option<Self>> {

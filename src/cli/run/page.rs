@@ -59,8 +59,14 @@ impl Pages<'_> {
         let start = start.map(State::read).transpose()?;
         let mut bar = Bar::new(&name, flags.quiet);
         let mut table = flags.verbose.then(|| Table::new(&name, self.share.alone));
-        let place = (index, self.count);
-        let mut recorder = Recorder::new(&flags.dump, &self.job.input, place, &name, flags.quiet)?;
+        let mut recorder = Recorder::new(
+            &flags.dump,
+            &self.job.input,
+            index,
+            self.count,
+            &name,
+            flags.quiet,
+        )?;
 
         let restoration = self.within_limits();
         let mut run = restoration.on(page).with(chosen).on_progress(|progress| {

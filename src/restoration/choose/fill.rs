@@ -120,7 +120,7 @@ fn has_zero_holes(data: &Data<'_>) -> bool {
     if data.channels() > 1 || !samples.any(|(at, &sample)| sample == 0.0 && counts(at)) {
         return false;
     }
-    let (mut rim, mut bends, mut clumped) = (Vec::new(), Vec::new(), 0);
+    let (mut rim, mut curvatures, mut clumped) = (Vec::new(), Vec::new(), 0);
     // Every line of a small image is looked at, and about a million samples of a large one.
     let step = data.samples.len().div_ceil(1 << 20);
     for axis in [Axis(1), Axis(2)] {
@@ -131,7 +131,7 @@ fn has_zero_holes(data: &Data<'_>) -> bool {
                     [0.0, 0.0, _] | [_, 0.0, 0.0] => clumped += 1,
                     [_, 0.0, _] => clumped -= 1,
                     [0.0, beside, _] | [_, beside, 0.0] => rim.push(beside.abs()),
-                    [a, b, c] => bends.push((a - 2.0 * b + c).abs()),
+                    [a, b, c] => curvatures.push((a - 2.0 * b + c).abs()),
                 }
             }
         }
@@ -139,9 +139,9 @@ fn has_zero_holes(data: &Data<'_>) -> bool {
     if clumped < FEWEST as isize || rim.len() < 2 * FEWEST {
         return false;
     }
-    let (roughness, usual) = (median(&mut bends), median(&mut rim));
+    let (roughness, usual) = (median(&mut curvatures), median(&mut rim));
     let tenth = rim.len() / 10;
     let faint = *rim.select_nth_unstable_by(tenth, f64::total_cmp).1;
-    // Without noise it is a drawing, and the bends are only rounding.
+    // Without noise it is a drawing, and the second differences are only rounding.
     roughness > 1e-6 * usual && faint > (CLEAR_OF_ZERO * roughness).max(SHARP_RIM * usual)
 }

@@ -22,5 +22,4 @@ pub use rules::SMALLEST_TILE;
 pub use spelling::Spelling;
 pub use table::{Options, Resolved};
 #[cfg(feature = "cli")]
-pub use value::Grid;
-pub use value::Value;
+pub use value::{Grid, Value};
