@@ -43,7 +43,7 @@ impl Function {
         Ok(())
     }
 
-    fn map(&self, vector: &[f64], out: &mut [f64]) -> Result<()> {
+    pub fn map(&self, vector: &[f64], out: &mut [f64]) -> Result<()> {
         let vector = vector.to_vec();
         self.fill(out, |function| {
             function.call1((vector.into_pyarray(function.py()),))

@@ -1,6 +1,7 @@
 //! `tgvsolve._native`: arrays in and out. The package in `tgvsolve/` gives it Python's manners.
 
 mod callbacks;
+mod lab;
 mod options;
 mod request;
 mod worker;
@@ -74,6 +75,8 @@ fn restore<'py>(python: Python<'py>, request: Request<'py>) -> PyResult<Restored
     let worker = Worker::new();
     let (caller, keeps_state) = (worker.caller(), request.keeps_state);
     let (image, (restoration, threads)) = (request.image()?, request.restoration(&caller)?);
+    let on_system =
+        (request.on_system).map(|callback| lab::on_system(caller.clone(), callback.unbind()));
     let start = request.start.map(|state| state.get().0.clone());
     let (image, record, state) = worker.run(python, threads, move || {
         let mut run = restoration
@@ -84,6 +87,9 @@ fn restore<'py>(python: Python<'py>, request: Request<'py>) -> PyResult<Restored
             });
         if let Some(start) = &start {
             run = run.start_from(start);
+        }
+        if let Some(on_system) = on_system {
+            run = run.on_system(on_system);
         }
         if keeps_state {
             run = run.keep_state();
@@ -146,7 +152,9 @@ fn main(python: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
-    use super::{State, main, options::option_table, plan_tiles, restore};
+    use super::{
+        State, lab::System, lab::run_trial, main, options::option_table, plan_tiles, restore,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

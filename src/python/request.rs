@@ -10,6 +10,7 @@ use sprs::CsMat;
 
 use super::State;
 use super::callbacks::{Function, Operator};
+use super::lab::Solver;
 use super::options;
 use super::worker::Caller;
 use crate::restoration::options::Spelling;
@@ -32,7 +33,8 @@ pub struct Request<'py> {
     voids: Option<Marks<'py>>,
     degradation: (String, Bound<'py, PyAny>),
     options: Bound<'py, PyDict>,
-    linear_solver: Option<Bound<'py, PyAny>>,
+    linear_solver: Option<Solver<'py>>,
+    pub on_system: Option<Bound<'py, PyAny>>,
     pub start: Option<Bound<'py, State>>,
     pub keeps_state: bool,
 }
@@ -57,9 +59,8 @@ impl Request<'_> {
         task.is_volume = self.axes.contains('Z');
         task.spelling = Spelling::Keywords;
         task.interrupt = Some(Arc::new(move || !waiting.is_waiting()));
-        if let Some(solve) = &self.linear_solver {
-            let solver = Function::new(caller, solve).into_linear_solver();
-            task.settings = task.settings.clone().linear_solver(solver);
+        if let Some(solver) = &self.linear_solver {
+            task.settings = task.settings.clone().linear_solver(solver.build(caller)?);
         }
         let threads = task.settings.threads.take();
         restoration.as_given().refuse_idle_options()?;

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["", "._restorations", "._prox", ".dask"])
+@pytest.mark.parametrize("name", ["", "._restorations", "._prox", ".dask", ".lab"])
 def test_docstrings(name):
     failed, attempted = doctest.testmod(importlib.import_module("tgvsolve" + name))
     assert attempted > 0 and failed == 0

@@ -15,6 +15,7 @@ as such, and all else in double precision. Three axes are a volume, unless one o
 True
 """
 
+from . import lab
 from ._native import VERSION
 from ._options import Options
 from ._prox import Prox
@@ -31,6 +32,7 @@ __all__ = [
     "deblur",
     "denoise",
     "inpaint",
+    "lab",
     "restore",
     "zoom",
 ]

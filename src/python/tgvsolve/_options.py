@@ -2,14 +2,15 @@
 
 import numbers
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Solve = Callable[[Any, NDArray[np.float64], float], ArrayLike]
+from .lab import Solver, System
+
 Level = float | Literal["off"]
 
 
@@ -19,7 +20,8 @@ class Options(TypedDict, total=False):
     Each means what its flag means in `tgvsolve denoise --help` and the other subcommands' help.
     Arrays take the place of files, `True` and `False` that of yes and no, and `spacing` is in
     array order. `linear_solver` may be a function `solve(matrix, rhs, tol) -> x`, which gets each
-    Newton system as a SciPy CSR matrix.
+    Newton system as a SciPy CSR matrix, or a `lab.Preconditioner`. `on_system` is called with each
+    Newton system as a `lab.System`.
     """
 
     strength: float | None
@@ -57,7 +59,8 @@ class Options(TypedDict, total=False):
 
     tol: float | None
     method: Literal["auto", "alm", "alg2"] | None
-    linear_solver: str | Solve | None
+    linear_solver: Solver | None
+    on_system: Callable[[System], object] | None
     warm_start: int | Literal["auto"] | None
     preset: Literal["paper"] | None
     matrix_form: Literal["symmetric", "nonsymmetric"] | None
@@ -102,8 +105,3 @@ def plain(name: str, value: Any) -> Any:
     if not isinstance(value, bytes) and np.ndim(value) == 1:
         return [plain(name, item) for item in value]
     raise TypeError(f"{name} cannot be a {type(value).__name__}; see tgvsolve.Options")
-
-
-def keywords(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """The chosen options, from the extension module's pairs of a name and a value."""
-    return {name: tuple(value) if isinstance(value, list) else value for name, value in pairs}

@@ -3,10 +3,9 @@
 import json
 import sys
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
-
-from ._options import keywords
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -52,6 +51,11 @@ class Report:
         residuals = (solve["residual"] for solve in self.solves)
         # JSON has null for what is not finite.
         return max((float("inf") if own is None else own for own in residuals), default=0.0)
+
+
+def keywords(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The chosen options, from the extension module's pairs of a name and a value."""
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in pairs}
 
 
 def parse(record: str) -> Report:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._layout import Floats, Layout, mask_of, masked_like, real
-from ._options import Solve, given, keywords, plain
-from ._report import Report, parse
+from ._options import given, plain
+from ._report import Report, keywords, parse
+from .lab import Preconditioner, System, _native_solver
 
 Degradation = tuple[str, object]
 """The name of its kind, and what `request.rs` reads for that kind."""
@@ -37,8 +38,14 @@ class Request:
             options.setdefault("channels", "coupled")
 
         self.linear_solver = None
-        if callable(options.get("linear_solver")):
-            self.linear_solver = _on_scipy_matrices(options.pop("linear_solver"))
+        solver = options.get("linear_solver")
+        if callable(solver) or isinstance(solver, Preconditioner):
+            self.linear_solver = _native_solver(options.pop("linear_solver"))
+        self.on_system = None
+        if (on_system := options.pop("on_system", None)) is not None:
+            if not callable(on_system):
+                raise TypeError("on_system must be a function that takes a system")
+            self.on_system = lambda native: on_system(System._of(native))
         self._init, self._save_state = options.pop("init", None), options.pop("save_state", None)
         self.start: _native.State | None = None
         self.keeps_state = self._save_state is not None
@@ -74,18 +81,3 @@ class Request:
         chosen, overlaps, reach = _native.plan_tiles(self)
         axes = len(self.layout.pixels)
         return keywords(json.loads(chosen)), overlaps[-axes:], reach[-axes:]
-
-
-def _on_scipy_matrices(solve: Solve) -> Callable[..., Floats]:
-    from scipy.sparse import csr_matrix
-
-    def call(
-        values: Floats, columns: NDArray[Any], starts: NDArray[Any], rhs: Floats, tol: float
-    ) -> Floats:
-        matrix = csr_matrix((values, columns, starts), shape=(rhs.size, rhs.size))
-        x = solve(matrix, rhs, tol)
-        if isinstance(x, tuple):
-            raise TypeError("linear_solver returned a tuple; return the solution alone")
-        return real(x, "the result of linear_solver").ravel()
-
-    return call
