@@ -12,6 +12,7 @@ mod baselines;
 mod kernels;
 mod linear;
 mod memory;
+mod newton;
 mod operators;
 mod process;
 mod solves;
@@ -44,6 +45,9 @@ enum Section {
     Solves,
     Scaling,
     Operators,
+    Accuracy,
+    Jump,
+    Ilu2,
     Baseline,
     Volumes,
     Factorizations,
@@ -87,6 +91,9 @@ fn main() -> Result<()> {
             Section::Solves => solves::by_accuracy(&subject),
             Section::Scaling => solves::by_size(&subject),
             Section::Operators => operators::run(&subject, options.against.as_deref()),
+            Section::Accuracy => operators::accuracy(&subject),
+            Section::Jump => newton::jump(&subject),
+            Section::Ilu2 => newton::ilu2(&subject),
             Section::Baseline => baselines::planes(&subject),
             Section::Volumes => baselines::volumes(),
             Section::Factorizations => linear::factorizations(&subject),

@@ -163,3 +163,30 @@ pub fn run(subject: &Subject, other: Option<&Path>) -> Result<()> {
     }
     Ok(())
 }
+
+/// The error that the default stop leaves, beside that of the fixed tolerance which `--method` keeps.
+pub fn accuracy(subject: &Subject) -> Result<()> {
+    let folder = Folder::new()?;
+    write_inputs(subject, &folder)?;
+    let title = format!("Sweeps, and RMS and largest error in 8-bit levels, {SIDE}² pixels");
+    table(&title, &["case", "default", "fixed tolerance"]);
+    for (name, line) in CASES {
+        let runs = [
+            folder.result(line)?,
+            folder.result(&format!("{line} --method alg2"))?,
+        ];
+        let tolerances = runs.iter().filter_map(|run| run.0["tolerance"].as_f64());
+        let tight = tolerances.fold(f64::INFINITY, f64::min) / 30.0;
+        let exact = folder
+            .result(&format!("{line} --method alg2 --tol {tight:e}"))?
+            .1;
+        let cells = runs.map(|(record, result)| {
+            let levels = 255.0 * (result - &exact).abs();
+            let rms = levels.pow2().mean().unwrap_or_default().sqrt();
+            let largest = levels.fold(0.0, |top, &own| own.max(top));
+            format!("{}, {rms:.3}, {largest:.2}", record["sweeps"])
+        });
+        println!("| {name} | {} |", cells.join(" | "));
+    }
+    Ok(())
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use ndarray::ArrayViewD;
+use ndarray::{ArrayD, ArrayViewD};
 use serde_json::Value;
 use tempfile::TempDir;
 use tgvsolve::{Error, Result};
@@ -51,6 +51,17 @@ impl Folder {
             output if output.status.success() => Ok(output.stdout),
             output => Err(failure(&name, String::from_utf8_lossy(&output.stderr))),
         }
+    }
+
+    /// One run of our own executable. Returns the record of its first solve, and the result.
+    pub fn result(&self, line: &str) -> Result<(Value, ArrayD<f64>)> {
+        let line = format!("{line} -o out.npy --report report.json");
+        self.output(Command::new(own_executable()).args(line.split_whitespace()))?;
+        let report = parse(&std::fs::read(self.path("report.json")).unwrap_or_default())?;
+        Ok((
+            report["solves"][0].clone(),
+            tgvsolve::io::read_array(self.path("out.npy"))?,
+        ))
     }
 
     /// The fastest of a few runs of a subcommand of `executable`.

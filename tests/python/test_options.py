@@ -27,7 +27,8 @@ def test_the_flags_are_the_table_and_those_for_files():
 def test_the_keywords_and_their_words_are_those_of_the_table():
     hints = typing.get_type_hints(tgvsolve.Options)
     # An array has no alpha.
-    assert hints.keys() - {"init", "save_state", "on_system"} == TABLE.keys() - {"ignore_transparent"}
+    keywords = hints.keys() - {"init", "save_state", "on_system"}
+    assert keywords == TABLE.keys() - {"ignore_transparent"}
     for name, words in TABLE.items():
         if words:
             assert set(typing.get_args(typing.get_args(hints[name])[0])) == set(words), name
