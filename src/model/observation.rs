@@ -2,7 +2,7 @@
 
 use super::channel::Channel;
 use super::domain::Domain;
-use super::operator::{Border, Operator};
+use super::operator::{Frame, Operator};
 use super::term::loss::AnyLoss;
 use super::variables::Layout;
 
@@ -40,13 +40,6 @@ pub enum Task {
     Inpaint,
     Zoom,
     Restore,
-}
-
-/// The part of u that is the result, and its first pixel. Only a free border leaves some of u out.
-#[derive(Clone, Copy, Debug)]
-pub struct Frame {
-    pub domain: Domain,
-    pub corner: [usize; 3],
 }
 
 #[derive(Clone, Debug)]
@@ -88,13 +81,7 @@ impl Observation {
     }
 
     pub fn frame(&self) -> Frame {
-        let (domain, corner) = match self.operator.as_convolution() {
-            Some(blur) if blur.border == Border::Free => {
-                (self.operator.data_domain, blur.margins())
-            }
-            _ => (self.operator.domain, [0; 3]),
-        };
-        Frame { domain, corner }
+        self.operator.frame()
     }
 
     /// The shape of an array on this domain, with a channel axis if the data had one.

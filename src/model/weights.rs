@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ndarray::{ArrayView2, ArrayView3, ArrayViewD};
 
 use super::channel::Channel;
-use super::observation::{Frame, LARGEST_MAGNITUDE, Observation};
+use super::observation::{LARGEST_MAGNITUDE, Observation};
 use super::term::Radii;
-use super::{CheckedWeights, Domain, Model};
+use super::{CheckedWeights, Domain, Frame, Model};
 use crate::{Error, Result};
 
 /// How the channels of a colour image share edges.

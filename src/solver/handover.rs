@@ -22,12 +22,12 @@ const REFINEMENT_STEPS: f64 = 4.0;
 const LADDER: FullPhase = FullPhase {
     steps: 12.0,
     per_digit: 12.0,
-    trial_share: TRIAL_SHARE,
+    trial_shares: [TRIAL_SHARE; 2],
 };
 const JUMP: FullPhase = FullPhase {
     steps: 14.0,
     per_digit: 2.0,
-    trial_share: 0.13,
+    trial_shares: [0.7, 0.13],
 };
 /// A jump's steps grow like this power of the pixels.
 const JUMP_ORDER: f64 = 0.15;
@@ -37,12 +37,15 @@ const REFINEMENT_MARGIN: f64 = 0.75;
 const LEAST_REACH: f64 = 1.3;
 /// The sweeps get this share of Newton's cost to show their order of convergence.
 const TRIAL_SHARE: f64 = 0.25;
+/// From this many times the tolerance, sweeps hardly ever finish sooner than a jump.
+const FAR: f64 = 3000.0;
 
 /// Lowering res(λ) + res(μ) by d digits takes about `steps + per_digit · d` Newton steps.
 struct FullPhase {
     steps: f64,
     per_digit: f64,
-    trial_share: f64,
+    /// What stands for [`TRIAL_SHARE`] within [`FAR`] times the tolerance, and beyond.
+    trial_shares: [f64; 2],
 }
 
 pub struct Handover<'a> {
@@ -50,7 +53,6 @@ pub struct Handover<'a> {
     plan: &'a Plan,
     rule: HandoverRule,
     full: FullPhase,
-    tolerance: f64,
 }
 
 enum HandoverRule {
@@ -89,7 +91,6 @@ impl<'a> Handover<'a> {
             plan,
             rule,
             full: if plan.may_jump() { jump } else { LADDER },
-            tolerance,
         }
     }
 
@@ -107,28 +108,32 @@ impl<'a> Handover<'a> {
     }
 
     /// How many times the tolerance the residual may be, for a refinement to finish.
-    fn reach_of_refinement(residuals: &Residuals) -> f64 {
+    fn reach_of_refinement(&self, residuals: &Residuals) -> f64 {
+        // A refinement lowers the residual and leaves the error in the picture as it is.
+        if self.plan.picture_range.is_some() {
+            return 1.0;
+        }
         let lag = residuals.stationarity() / residuals.complementarity();
         (REFINEMENT_MARGIN * (1.0 + lag)).clamp(LEAST_REACH, 30.0)
     }
 
     /// Whether Newton's method is likely to finish. It is only worth its set-up if it saves more.
-    pub fn is_expected(&self, age: usize, residual: f64) -> bool {
+    pub fn is_expected(&self, age: usize, residual: f64, tolerance: f64) -> bool {
         let HandoverRule::ByCost { step_cost, must } = self.rule else {
             return false;
         };
-        let all_sweeps = age as f64 * (residual / self.tolerance).sqrt();
+        let all_sweeps = age as f64 * (residual / tolerance).sqrt();
         must || all_sweeps > 2.5 * step_cost * (SET_UP_STEPS + REFINEMENT_STEPS)
     }
 
     /// Whether no later hand-over is cheaper than one now, if the residual falls like age⁻ᵒʳᵈᵉʳ.
-    pub fn is_due(&self, age: usize, residuals: &Residuals, order: f64) -> bool {
+    pub fn is_due(&self, age: usize, residuals: &Residuals, order: f64, tolerance: f64) -> bool {
         let HandoverRule::ByCost { step_cost, must } = self.rule else {
             return false;
         };
         let (excess, reach) = (
-            residuals.total / self.tolerance,
-            Self::reach_of_refinement(residuals),
+            residuals.total / tolerance,
+            self.reach_of_refinement(residuals),
         );
         let newton_from = |excess: f64| {
             let steps = if excess <= reach {
@@ -141,7 +146,7 @@ impl<'a> Handover<'a> {
         let share = if excess <= reach {
             TRIAL_SHARE
         } else {
-            self.full.trial_share
+            self.full.trial_shares[usize::from(excess > FAR)]
         };
         if (age as f64) < share * newton_from(excess) && !(must && excess <= reach) {
             return false;
@@ -157,8 +162,8 @@ impl<'a> Handover<'a> {
     }
 
     /// The penalties for a start with these residuals.
-    pub fn sigmas(&self, residuals: &Residuals) -> Sigmas {
-        let lasting = residuals.total / Self::reach_of_refinement(residuals);
-        Sigmas::warm(self.model, self.plan, lasting, self.tolerance)
+    pub fn sigmas(&self, residuals: &Residuals, tolerance: f64) -> Sigmas {
+        let lasting = residuals.total / self.reach_of_refinement(residuals);
+        Sigmas::warm(self.model, self.plan, lasting, tolerance)
     }
 }

@@ -26,3 +26,4 @@ pub use session::{Session, denoise};
 pub use settings::{InnerStop, KrylovTolerance, MatrixForm, Method, Preset, Settings, WarmStart};
 pub use solution::Solution;
 pub(crate) use sweep_cost::SINGLE_RESIDUAL;
+pub(crate) use sweeps::ranges;

@@ -13,6 +13,8 @@ const MOST_THREADS: usize = 1024;
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub method: Method,
+    /// As in [`Settings`]. A caller who picks a method gets a fixed tolerance, so that methods compare.
+    pub picture_range: Option<f64>,
     pub linear_solver: Option<LinearSolver>,
     /// Whether the caller's code sees the Newton systems, whose unknowns then keep the image's order.
     pub shows_systems: bool,
@@ -141,6 +143,11 @@ impl Plan {
             });
         Self {
             method: settings.method.unwrap_or(implied),
+            picture_range: settings.picture_range.filter(|_| {
+                settings.method.unwrap_or(implied) == Method::Auto
+                    && !paper
+                    && settings.gamma.is_none()
+            }),
             linear_solver: settings.linear_solver.clone(),
             shows_systems: watched || settings.linear_solver.iter().any(LinearSolver::is_callers),
             warm_start: settings.warm_start.unwrap_or(if paper {

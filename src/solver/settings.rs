@@ -85,6 +85,9 @@ pub enum KrylovTolerance {
 #[must_use]
 pub struct Settings {
     pub(crate) tolerance: Option<f64>,
+    /// If set, the sweeps move the tolerance to where the picture is done. That is judged against the
+    /// range of u, or against this one if it is larger.
+    pub(crate) picture_range: Option<f64>,
     pub(super) method: Option<Method>,
     pub(super) preset: Option<Preset>,
     pub(super) linear_solver: Option<LinearSolver>,

@@ -95,7 +95,7 @@ impl<'a> Strategy<'a> {
             .or(best.meets(self.tolerance).then_some(Status::Converged));
         if end.is_none() {
             let residual = resumed.then_some(best.residuals.total);
-            (best, end) = Sweeps::new(model, path, plan, &handover, residual)
+            (best, end) = Sweeps::new(model, path, plan, &handover, residual, self.tolerance)
                 .run(best, certifier, monitor)?;
         }
         let choice = self.choice.as_ref().filter(|_| end.is_none());
@@ -103,7 +103,7 @@ impl<'a> Strategy<'a> {
             let sigmas = match plan.sigma_start {
                 Some(sigma) => Sigmas::ladder(model, plan, sigma),
                 None if cold => Sigmas::cold(model, plan),
-                None => handover.sigmas(&best.residuals),
+                None => handover.sigmas(&best.residuals, monitor.tolerance),
             };
             let stiff = (sigmas.needs_double(model))
                 .then(|| SolverChoice::choose(model, plan, self.held, true))
@@ -118,7 +118,7 @@ impl<'a> Strategy<'a> {
                 best.map(|start| Box::new(PlaneSet::copy(&start, &model.layout, &Variable::ALL)));
         }
 
-        let converged = best.meets(self.tolerance).then_some(Status::Converged);
+        let converged = best.meets(monitor.tolerance).then_some(Status::Converged);
         let value = certifier.value(&best.variables)?;
         let finite = |bound: f64| bound.is_finite().then_some(bound);
         let report = Report {
@@ -131,7 +131,7 @@ impl<'a> Strategy<'a> {
             alpha0: model.stated.alpha0,
             tikhonov: model.stated.tikhonov,
             nu: model.stated.nu,
-            tolerance: self.tolerance,
+            tolerance: monitor.tolerance,
             residual: best.residuals.total,
             gap: value.gap,
             objective: value.objective,

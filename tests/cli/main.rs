@@ -5,6 +5,7 @@ pub mod common_cli;
 #[path = "../file_samples/mod.rs"]
 pub mod file_samples;
 
+mod accuracy;
 mod batches;
 mod commands;
 mod diagnosis;

@@ -37,6 +37,13 @@ pub struct Operator {
     pub footprint: Footprint,
 }
 
+/// The part of u that is the result, and its first pixel. Only a free border leaves some of u out.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub domain: Domain,
+    pub corner: [usize; 3],
+}
+
 impl Deref for Operator {
     type Target = dyn Mapping;
 
@@ -74,6 +81,14 @@ impl Operator {
     /// The kernel, where a transform makes K diagonal or nearly so.
     pub fn as_convolution(&self) -> Option<&Convolution> {
         (&*self.mapping as &dyn Any).downcast_ref()
+    }
+
+    pub fn frame(&self) -> Frame {
+        let (domain, corner) = match self.as_convolution() {
+            Some(blur) if blur.border == Border::Free => (self.data_domain, blur.margins()),
+            _ => (self.domain, [0; 3]),
+        };
+        Frame { domain, corner }
     }
 
     /// See [`Mapping::swapped`].

@@ -139,8 +139,8 @@ settings {
         max_memory => max_memory: u64, bytes "SIZE";
     }
     "Solver (these change the accuracy and the time, not the model)" {
-        /// Stops once the relative residual is below this. The default is 1e-4 in denoising, and
-        /// otherwise less.
+        /// Stops once the relative residual is below this. The default is the residual at which the
+        /// result is within about 0.05 of an 8-bit level RMS, and one level at any pixel.
         tol => tolerance: f64, positive "T";
         /// alm runs first-order sweeps and then Newton's method, and alg2 runs sweeps alone. The
         /// default, auto, takes the faster; a flag that only Newton's method uses selects alm.

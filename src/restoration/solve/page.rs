@@ -8,11 +8,14 @@ use crate::restoration::options::Resolved;
 use crate::restoration::prepare::{self, CHANNEL, Data, Transform, all_axes, states};
 use crate::restoration::restored::{Outcome, Solve};
 use crate::restoration::split::{self, Group};
+use crate::solver::ranges;
 use crate::{Error, Result, Session, State, Weights};
 
 /// Without any smoothing, the solver would refuse voids for having no unique value. They get their own
 /// values back in the end, so any ν will do that changes no other sample.
 const NU_FOR_VOIDS: f64 = 1e-30;
+/// Luma is the sum of the channels over √3, so a channel's range is about this share of its range.
+const CHROMA_RANGE: f64 = 0.58;
 
 /// The minimiser in the units of the samples, and the record of its solves.
 pub fn page(
@@ -84,7 +87,12 @@ impl PageSolver<'_, '_> {
             }
             let names = window.map(str::to_owned).into_iter().chain(group.name);
             group.name = names.reduce(|window, group| format!("{window}, {group}"));
-            results.push(self.group(group, part, start.as_ref())?);
+            // An error in chroma shows against the range of the whole picture.
+            let range = match results.first().filter(|_| group.is_chroma) {
+                Some(luma) => CHROMA_RANGE * ranges(luma.iter().copied())[0],
+                None => 0.0,
+            };
+            results.push(self.group(group, part, range, start.as_ref())?);
         }
         let result = joined(results)?;
         Ok(match &self.transform {
@@ -97,6 +105,7 @@ impl PageSolver<'_, '_> {
         &mut self,
         group: Group,
         part: Data<'_>,
+        picture_range: f64,
         start: Option<&State>,
     ) -> Result<Array4<f64>> {
         let problem = prepare::problem(self.resolved, &part)?;
@@ -117,6 +126,10 @@ impl PageSolver<'_, '_> {
         let mut settings = self.control.in_time(self.resolved.task.settings.clone());
         if settings.tolerance.is_none() {
             settings.tolerance = super::tolerance::default(&problem, group.is_chroma)?;
+            // An error in a logarithm says little of the error in the picture. And a run that resumes a
+            // finished one must find it finished, so both need the same tolerance.
+            let is_fixed = self.resolved.is_logarithmic() || self.control.has_state();
+            settings.picture_range = (!is_fixed).then_some(picture_range);
         }
         let start = start.map(|start| start.of_channels(group.channels, 1.0));
         let session = Session::new(&problem, &weights, &settings);

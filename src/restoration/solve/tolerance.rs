@@ -1,4 +1,5 @@
-//! The default tolerance where the solver's own would not suit. A given one always stands.
+//! The default tolerance where the solver's own would not suit. The sweeps start from it, and move it
+//! to where the picture is done. A given one always stands.
 
 use ndarray::IxDyn;
 

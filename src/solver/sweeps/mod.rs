@@ -3,6 +3,7 @@
 //! They are the one stencil-coded path; a test holds them equal to the CSR operators.
 
 mod ergodic;
+mod image_error;
 mod metric;
 mod schedule;
 mod simd;
@@ -11,6 +12,8 @@ mod sweeper;
 mod trend;
 
 use ergodic::ErgodicMean;
+use image_error::ImageError;
+pub use image_error::ranges;
 use schedule::Schedule;
 use simd::Precision;
 use sweeper::Sweeper;
@@ -59,6 +62,7 @@ pub struct Sweeps<'a> {
     /// How many times the sweeps fit in memory, with a second SIMD layout.
     room: f64,
     mean: Option<ErgodicMean>,
+    image_error: Option<ImageError<'a>>,
     /// The age at which that precision began.
     since: usize,
     /// The last residual of the SIMD layout, and the certified one over it when they last met.
@@ -86,6 +90,7 @@ impl<'a> Sweeps<'a> {
         plan: &'a Plan,
         handover: &'a Handover<'a>,
         resumed: Option<f64>,
+        tolerance: f64,
     ) -> Self {
         // From a cold start the residual falls like 1/k², and a resumed run picks up there.
         let age = resumed.map_or(0.0, |residual| {
@@ -110,6 +115,7 @@ impl<'a> Sweeps<'a> {
             },
             room: plan.memory_limit as f64 / Outline::of(model, path, 0.0).peak_bytes(),
             mean: None,
+            image_error: (plan.picture_range).map(|range| ImageError::new(model, range, tolerance)),
             since: 0,
             estimate: 0.0,
             correction: 1.0,
@@ -205,7 +211,14 @@ impl<'a> Sweeps<'a> {
             monitor.sweeps += count;
             monitor.record(residuals.total);
             self.trend.record(monitor.sweeps, residuals.total);
-            let before_newton = self.handover.is_expected(self.trend.age(), residuals.total);
+            if let Some(error) = &mut self.image_error
+                && let Some(tolerance) = error.tolerance(sweeper, self.trend.age(), residuals.total)
+            {
+                monitor.tolerance = tolerance;
+            }
+            let before_newton =
+                self.handover
+                    .is_expected(self.trend.age(), residuals.total, monitor.tolerance);
             self.schedule.balance(&residuals, before_newton);
             let stop = monitor
                 .poll()
@@ -267,7 +280,10 @@ impl<'a> Sweeps<'a> {
                 true => Pause::Handover,
                 false => Pause::End(Status::Stalled),
             }
-        } else if self.handover.is_due(trend.age(), residuals, trend.order()) {
+        } else if self
+            .handover
+            .is_due(trend.age(), residuals, trend.order(), tolerance)
+        {
             Pause::Handover
         } else if residuals.total <= tolerance {
             Pause::Certify
