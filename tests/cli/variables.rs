@@ -79,5 +79,6 @@ fn terraces_that_round_back_name_the_output_type() {
         &["--output-type"],
     );
     assert_eq!(folder.run("denoise in.pgm -o out.npy -q").messages, "");
-    assert!(rms(&(65535.0 * folder.load("out.npy")), &hill) < 0.1);
+    let rounding = rms(&hill.round(), &hill);
+    assert!(rms(&(65535.0 * folder.load("out.npy")), &hill) < 0.6 * rounding);
 }

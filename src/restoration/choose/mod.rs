@@ -1,5 +1,6 @@
 //! From the data to one explicit model. `docs/weights.md` describes each finding.
 
+mod angles;
 mod blur;
 mod channels;
 mod chosen;

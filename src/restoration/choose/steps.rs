@@ -1,5 +1,6 @@
 //! The order of the findings. Each sees the data as the earlier ones leave it.
 
+use super::angles;
 use super::chosen::Chosen;
 use super::diagnosis::Diagnosis;
 use super::fill::undeclared_void;
@@ -25,7 +26,10 @@ impl Diagnosis<'_> {
             }
             self.spacing()?;
         }
-        self.weights()?;
+        match self.resolved.period {
+            Some(period) => self.weights_for_angles(period / std::f64::consts::TAU)?,
+            None => self.weights()?,
+        }
         if self.must_stop() {
             self.chosen.findings.push(match self.is_cramped {
                 true => "no memory for trial solves",
@@ -72,6 +76,18 @@ impl Diagnosis<'_> {
         if spreads && is_cut_out && !page.is_premultiplied() {
             self.find("transparent pixels", |o| &mut o.ignore_transparent, true);
         }
+    }
+
+    /// `radius` is a radian in the units of the samples.
+    fn weights_for_angles(&mut self, radius: f64) -> Result<()> {
+        let radians = match self.resolved.noise {
+            Some(given) => given / radius,
+            None => angles::noise(&Self::data(&self.resolved, &self.pages)?),
+        };
+        self.resolved.noise = Some(radius * angles::on_the_circle(radians));
+        self.weights()?;
+        self.chosen.noise = Some(radius * radians);
+        Ok(())
     }
 
     fn voids(&mut self) -> Result<()> {
