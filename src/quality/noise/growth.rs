@@ -64,10 +64,9 @@ impl Law {
             .map(|bin| (bin.variance / bin.brightness.powi(2)).ln());
         let factor = (logarithms.sum::<f64>() / bins.len() as f64).exp();
         let proportional = |x: f64| factor * x * x;
-        if samples.range().0 >= 0.0
-            && rises(&bins, proportional)
-            && misfit(&bins, proportional) < limit
-        {
+        // Over a narrow range of brightness this law fits even noise too, so the bins themselves must rise.
+        let rise = bins[bins.len() - 1].variance / bins[0].variance;
+        if rise >= LEAST_RISE && rises(&bins, proportional) && misfit(&bins, proportional) < limit {
             return Some(Self::Proportional);
         }
         counts.map(Self::Counts)

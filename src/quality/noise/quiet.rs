@@ -14,8 +14,9 @@ use crate::quality::samples::{Index, Samples};
 const QUIET: f64 = 0.06;
 const FEWEST_QUIET: usize = 150;
 /// Responses beyond this many standard deviations are the picture's, in each round of trimming.
-const TRIMMED: [f64; 4] = [2.0, 2.5, 3.5, 3.5];
-/// The size that a quarter of all standard normal draws stay below.
+const TRIMMED: [f64; 5] = [2.0, 2.5, 3.0, 3.5, 3.5];
+/// The sizes that a tenth and a quarter of all standard normal draws stay below.
+const LOWER_DECILE: f64 = 0.1257;
 const LOWER_QUARTILE: f64 = 0.3186;
 /// The side and the taps of the fitted filter.
 const REACH: usize = 5;
@@ -68,10 +69,13 @@ fn in_quiet_windows<const N: usize>(blocks: &[Square], taps: [f64; N]) -> f64 {
     trimmed_variance(quiet.map(|window| window.response.abs()).collect())
 }
 
-/// The variance of the Gaussian core of some `sizes`, of which more than half may be far larger.
+/// The variance of the Gaussian core of some `sizes`, of which most may be far larger.
 fn trimmed_variance(mut sizes: Vec<f64>) -> f64 {
     sizes.sort_unstable_by(f64::total_cmp);
-    let mut variance = (sizes[sizes.len() / 4] / LOWER_QUARTILE).powi(2);
+    // Integer samples give some responses of 0 even with noise, so the decile is of the others.
+    let zeros = sizes.partition_point(|size| *size <= 1e-9 * sizes[sizes.len() - 1]);
+    let decile = sizes[(zeros + sizes.len() / 10).min(sizes.len() - 1)] / LOWER_DECILE;
+    let mut variance = decile.min(sizes[sizes.len() / 4] / LOWER_QUARTILE).powi(2);
     for limit in TRIMMED {
         let core = &sizes[..sizes.partition_point(|size| *size <= limit * variance.sqrt())];
         variance = core.iter().map(|size| size * size).sum::<f64>() / core.len() as f64;

@@ -58,7 +58,9 @@ impl White {
         let variance = |(stratum, own): &(&Stratum, Evidence)| {
             let capped = own.bound.min((AMONG_EDGES * least).max(rounding));
             let bound = capped + stratum.normality * (own.bound - capped);
-            bound.powf(own.structure) * own.covariance.variance().powf(1.0 - own.structure)
+            // A bound of 0, as clipped noise gives, must not prevail over a trace of structure.
+            let (fine, noise) = (own.covariance.variance(), 1.0 - own.structure);
+            bound.max(0.1 * noise * noise * fine).powf(own.structure) * fine.powf(noise)
         };
         let of_noise = |pair: &(&Stratum, Evidence)| {
             pair.1.covariance.variance() / (pair.0.normality * (1.0 - pair.1.structure)).powi(2)
