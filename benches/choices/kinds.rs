@@ -46,6 +46,8 @@ kinds! {
     "line-art/hatching" => on_paper(inked(|y, x| (y + x) % 4.0 < 2.0)),
     "line-art/stipple" => on_paper(sampled(|y, x| f64::from(chance([y as i64, x as i64, 1]) > 0.08))),
     "line-art/halftone" => on_paper(halftone()),
+    "line-art/dither" => ordered_dither(),
+    "line-art/dot-grid" => print(30.0, 0.0).round() * sampled(|y, x| f64::from(y % 8.0 > 1.0 || x % 8.0 > 1.0)),
     "line-art/cartoon" => in_colour([0, 1, 2].map(|c| cells(20, |cell, _, _| chance([cell, c, 5])))),
     "code/pixels" => on_paper(code(1.0, 0.0)),
     "code/matrix" => on_paper(code(3.0, 0.0)),
@@ -61,6 +63,7 @@ kinds! {
     "texture/brick" => photograph("brick"),
     "texture/grass" => photograph("grass"),
     "texture/gravel" => photograph("gravel"),
+    "texture/grit" => clouds(&[0.7], 0.0),
     "stars/sparse" => stars(40, 1.0),
     "stars/sharp" => stars(150, 0.6),
     "stars/crowded" => stars(1200, 0.9),
@@ -106,5 +109,14 @@ fn halftone() -> Grey {
     inked(|y, x| {
         let screen = 0.5 + 0.25 * ((0.9 * (x + y)).cos() + (0.9 * (x - y)).cos());
         tones[(y as usize, x as usize)] < screen
+    })
+}
+
+/// A photograph in two tones, by Bayer's matrix of thresholds.
+fn ordered_dither() -> Grey {
+    const ORDER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+    let tones = camera(90, 170);
+    Grey::from_shape_fn(tones.dim(), |(y, x)| {
+        f64::from(16.0 * tones[(y, x)] > f64::from(ORDER[y % 4][x % 4]) + 0.5)
     })
 }

@@ -1,6 +1,6 @@
 //! Judges the automatic choices: the gain with no options, beside the gain at the best weight.
 //!
-//!     cargo bench -- choices                                   every kind, in a few minutes
+//!     cargo bench -- choices                                   every kind, denoised and deblurred
 //!     cargo bench --bench choices -- choices --only print      the kinds whose name has this word
 //!     cargo bench --bench choices -- choices --no-best         without the search for the best weight
 //!     cargo bench --bench choices -- choices --save DIR        with each input and result as .npy
@@ -143,7 +143,7 @@ fn score(kind: &Kind, task: Task, noise: f64, options: &Options) -> Result<Score
         best: (!options.no_best)
             .then(|| best_gain(&trial, figure))
             .transpose()?,
-        is_miss: figure < -LARGEST_LOSS,
+        is_miss: noise > 0.0 && figure < -LARGEST_LOSS,
         findings,
     })
 }

@@ -23,7 +23,15 @@ pub fn is_mosaic(samples: &Samples<'_>) -> bool {
         let noisy = lines.clone().filter(|f| f[2] != f[0]).count();
         2 * noisy > squares.len() && apart(2) < MOSAIC_SHARE * apart(1)
     };
+    // Ordered dither repeats too, but has only two tones.
+    let has_middle_tones = || {
+        let [low, high] = samples.bulk(0);
+        let middle = low + 0.15 * (high - low)..high - 0.15 * (high - low);
+        let values = squares.as_flattened().as_flattened();
+        20 * values.iter().filter(|value| middle.contains(value)).count() > values.len()
+    };
     squares.len() >= FEWEST_SQUARES
+        && has_middle_tones()
         && is_periodic(|square| square[0])
         && is_periodic(|square| square.map(|row| row[0]))
 }

@@ -31,11 +31,16 @@ const AGREEMENT: [f64; 2] = [0.45, 0.75];
 const BLOCKS: [f64; 2] = [200.0, 300.0];
 /// A stratum's power over that of the quietest. Noise varies with the brightness, but not this much.
 const LOUDER: [f64; 2] = [25.0, 6.0];
-/// The share of the picture's variance that would be noise. Random texture with white noise on it has
-/// the spectrum of correlated noise, but would leave no picture.
-const ALL_THERE_IS: [f64; 2] = [0.6, 0.85];
-/// The exponent between the two finest bands, which is 0 where white noise lies over the rest.
-const WHITE_FLOOR: [f64; 2] = [3.5, 2.0];
+/// The share of the picture's variance that would be noise. Gravel, seen from afar, has the spectrum of
+/// a camera's noise, but would leave little of a picture. So a large share needs further evidence.
+const SMALL_SHARE: [f64; 2] = [0.3, 0.15];
+/// One kind is a bend as sharp as only a filter makes, if some picture is left.
+const SHARP_BEND: [f64; 2] = [1.7, 2.1];
+const SOME_PICTURE: [f64; 2] = [0.8, 0.65];
+/// Another is that the channels differ in it. A texture is much the same in all of them.
+const COHERENCE: [f64; 2] = [0.9, 0.8];
+/// The third is that it is this faint beside the brightness of a colour picture, as on a blank wall.
+const FAINT: [f64; 2] = [0.05, 0.03];
 
 #[derive(Default)]
 pub struct Correlated {
@@ -46,8 +51,8 @@ pub struct Correlated {
 }
 
 impl Correlated {
-    /// `None` if no stratum looks like noise.
-    pub fn measure(samples: &Samples<'_>, strata: &[Stratum]) -> Option<Self> {
+    /// `None` if no stratum looks like noise. `known` is the confidence that all channels together gave.
+    pub fn measure(samples: &Samples<'_>, strata: &[Stratum], known: f64) -> Option<Self> {
         let is_noise =
             |stratum: &&Stratum| stratum.normality > 0.0 && !stratum.bands().contains(&0.0);
         let candidates: Vec<_> = strata.iter().filter(is_noise).collect();
@@ -87,8 +92,18 @@ impl Correlated {
         let is_mild = ramp(bend, SMALL_BEND)
             * ramp(exponent(0, 1), LEVEL_END)
             * ramp(variance.sqrt() / samples.extent(), STRONG);
-        let is_texture =
-            ramp(share, ALL_THERE_IS) * ramp(exponent(BANDS - 2, BANDS - 1), WHITE_FLOOR);
+        let is_no_texture = ramp(share, SMALL_SHARE)
+            .max(ramp(bend, SHARP_BEND) * ramp(share, SOME_PICTURE))
+            .max(ramp(
+                Covariance::mean(power.iter().map(|own| (1.0, own)), samples.channels())
+                    .coherence(),
+                COHERENCE,
+            ))
+            .max(
+                f64::from(samples.channels() > 1)
+                    * ramp(variance.sqrt() / samples.magnitude(), FAINT),
+            )
+            .max(known);
         let quiet = |stratum: &Stratum| ramp(loudness(stratum) / quietest, LOUDER);
         let agreement =
             strata.iter().map(trust).sum::<f64>() / strata.iter().map(quiet).sum::<f64>();
@@ -97,7 +112,7 @@ impl Correlated {
             * ramp(exponent(0, 1), RISING)
             * ramp(blocks as f64, BLOCKS)
             * ramp(bend, BEND).max(is_mild)
-            * (1.0 - is_texture);
+            * is_no_texture;
         Some(Self { power, confidence })
     }
 }

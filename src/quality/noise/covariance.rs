@@ -70,6 +70,13 @@ impl Covariance {
         diagonal.sum::<f64>() / self.0.len() as f64
     }
 
+    /// The share of the variance that lies in the mean of the first channels: 1 if they are equal.
+    pub fn coherence(&self) -> f64 {
+        let run = &self.0[..RUN.min(self.0.len())];
+        let trace: f64 = run.iter().enumerate().map(|(i, row)| row[i]).sum();
+        (2.0 * run.as_flattened().iter().sum::<f64>() - trace) / (run.len() as f64 * trace)
+    }
+
     /// The Cholesky factor. A channel that repeats others, as in grey stored as RGB, gets no
     /// column of its own.
     pub fn factor(&self) -> Factor {

@@ -11,6 +11,8 @@ const FEWEST_IN_A_BIN: usize = 100;
 const FEWEST_BINS: usize = 8;
 /// A bin shows the picture if its curvature, over its finest detail, is this many times the least.
 const STRUCTURE: f64 = 3.5;
+/// The same where even the least is large, as under correlated noise or in a crowded field of stars.
+const AMONG_BUSY: f64 = 1.6;
 /// The variance must grow by this factor over the bins. Uniform noise that is clipped at black
 /// reaches about 2; the microscope pictures of `docs/weights.md` reach 9 or more.
 const LEAST_RISE: f64 = 2.5;
@@ -103,7 +105,7 @@ impl Growth {
     /// The c for which 2√(f + c) has the variance `gain` at every brightness (Anscombe), and is
     /// defined down to the `least` sample.
     pub fn stabilising_offset(self, least: f64) -> f64 {
-        (self.offset + 0.375 * self.gain).max(-least)
+        (self.offset + 0.375 * self.gain).max(0.0 - least)
     }
 }
 
@@ -133,7 +135,7 @@ fn bins(samples: &Samples<'_>) -> Option<Vec<Bin>> {
     let least = bins
         .iter()
         .fold(f64::MAX, |least, bin| least.min(bin.structure));
-    bins.retain(|bin| bin.structure <= STRUCTURE * least.max(1.0));
+    bins.retain(|bin| bin.structure <= (STRUCTURE * least.clamp(1.0, 1.2)).max(AMONG_BUSY * least));
     (bins.len() >= FEWEST_BINS).then_some(bins)
 }
 

@@ -24,7 +24,7 @@ pub use spectrum::Spectrum;
 use self::blocks::{Blocks, NoBlocks};
 use self::correlated::Correlated;
 use self::white::White;
-use super::samples::Samples;
+use super::samples::{Samples, ramp};
 use crate::model::LARGEST_MAGNITUDE;
 use crate::random::standard_normal;
 use crate::{Error, Problem, Result};
@@ -33,6 +33,8 @@ use crate::{Error, Problem, Result};
 const ROUNDING: f64 = 1e-14;
 /// This share of neighbours is equal where the noise is under two thirds of a step.
 const QUANTISED: f64 = 0.4;
+/// With this share of clipped samples, the least clipped blocks are the busiest, and they hide the noise.
+const CLIPPED: [f64; 2] = [0.05, 0.15];
 /// Noise exceeds its level across slices by this factor only if neighbouring slices share most of it.
 const SHARED_BY_SLICES: f64 = 2.5;
 
@@ -107,12 +109,21 @@ pub struct Noise {
 impl Noise {
     /// Unless `may_be_correlated`, only the finest detail counts and the noise is taken as white.
     pub fn measure(samples: &Samples<'_>, may_be_correlated: bool) -> Self {
+        Self::with_evidence(samples, may_be_correlated.then_some(0.0))
+    }
+
+    /// The noise in one channel of the same data, or in a mixture of its channels. Whether that noise
+    /// is correlated shows better in all channels together.
+    pub fn in_part(&self, part: &Samples<'_>, may_be_correlated: bool) -> Self {
+        Self::with_evidence(part, may_be_correlated.then_some(self.spectrum.correlation))
+    }
+
+    /// `correlation` is the confidence in correlated noise so far; `None` rules it out.
+    fn with_evidence(samples: &Samples<'_>, correlation: Option<f64>) -> Self {
         let white = |level| Self::white(level, samples.channels());
         let in_differences = || white(differences::noise_level(samples));
         let noise = match blocks::usable(samples) {
-            Ok(blocks) => {
-                Self::in_blocks(samples, &blocks, may_be_correlated).unwrap_or(white(0.0))
-            }
+            Ok(blocks) => Self::in_blocks(samples, &blocks, correlation).unwrap_or(white(0.0)),
             Err(NoBlocks::TooFew) => in_differences(),
             Err(NoBlocks::Drawing) => white(0.0),
         };
@@ -142,18 +153,21 @@ impl Noise {
     }
 
     /// `None` if the blocks hold no noise.
-    fn in_blocks(samples: &Samples<'_>, blocks: &Blocks, may_be_correlated: bool) -> Option<Self> {
+    fn in_blocks(samples: &Samples<'_>, blocks: &Blocks, correlation: Option<f64>) -> Option<Self> {
         let strata = flat::strata(samples, blocks);
         let is_quantisation = blocks.equal >= QUANTISED;
         let white = White::measure(samples, &strata, is_quantisation)?;
-        let correlated = may_be_correlated.then(|| Correlated::measure(samples, &strata));
-        let Correlated { power, confidence } = correlated.flatten().unwrap_or_default();
+        let correlated = correlation.and_then(|known| Correlated::measure(samples, &strata, known));
+        let Correlated { power, confidence } = correlated.unwrap_or_default();
         let (level, spectrum) = Spectrum::between(&white.covariance, &power, confidence)?;
         Some(Self {
             level,
             spectrum,
             is_quantisation,
-            hidden: white.hidden * (1.0 - confidence),
+            hidden: white
+                .hidden
+                .max(white.structure * ramp(blocks.clipped, CLIPPED))
+                * (1.0 - confidence),
             is_guess: true,
         })
     }

@@ -27,6 +27,8 @@ pub struct White {
     pub covariance: Covariance,
     /// From 0 to 1: how far texture fills even the quietest windows. The noise may then be far less.
     pub hidden: f64,
+    /// From 0 where the strata that count are noise alone, to 1 where they all hold structure.
+    pub structure: f64,
 }
 
 /// What one stratum shows. The powers are variances.
@@ -72,6 +74,7 @@ impl White {
         }
         let (mut covariance, mut hidden, mut total) =
             (Covariance::zero(samples.channels()), 0.0, 0.0);
+        let mut structure = 0.0;
         for pair @ (stratum, own) in &all {
             let fine = own.covariance.variance();
             let share = variance(pair) / fine;
@@ -85,11 +88,13 @@ impl White {
                 * ramp(own.coarse / fine, TEXTURE)
                 * ramp(fall, STILL_FALLING)
                 * stratum.fullness;
+            structure += weight * own.structure;
             total += weight;
         }
         (covariance.variance() > 0.0).then(|| Self {
             covariance: covariance.scaled(total.recip()),
             hidden: hidden / total,
+            structure: structure / total,
         })
     }
 }

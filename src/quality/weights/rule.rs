@@ -23,7 +23,7 @@ const FEW_PHOTONS: (f64, f64) = (2.1, 0.35);
 const CORRELATED: f64 = 1.3;
 /// The grain of a clean picture passes for correlated noise too. But there the risk estimate finds
 /// texture to keep, and asks for about this multiple of the noise or less.
-const GRAIN: f64 = 0.42;
+const GRAIN: f64 = 0.35;
 
 /// Weak noise takes a smaller multiple of itself, since more of the picture's detail stands above it.
 fn multiple(noise: f64, contrast: f64) -> f64 {

@@ -25,7 +25,7 @@ impl Diagnosis<'_> {
         }
         let quantum = data.levels.map(Levels::quantum);
         let of_channel = |(_, channel): (usize, Samples<'_>)| {
-            let noise = Noise::measure(&channel, is_noise);
+            let noise = noise.in_part(&channel, is_noise);
             (noise.or_given(None, quantum).level, channel.contrast())
         };
         let (mut levels, contrasts): (Vec<_>, Vec<_>) =

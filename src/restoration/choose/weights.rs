@@ -74,7 +74,7 @@ impl Diagnosis<'_> {
         }
         let noise_of = |part: &Samples<'_>| {
             // What the channels together do not show, one of them shows by chance.
-            let mut own = Noise::measure(
+            let mut own = noise.in_part(
                 part,
                 !resolved.has_luma() || noise.spectrum.correlation > 0.0,
             );

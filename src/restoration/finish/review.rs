@@ -110,8 +110,8 @@ fn has_pattern(data: &Data<'_>, result: ArrayView4<'_, f64>, noise: f64) -> bool
     let (low, high) = shown.fold((f64::MAX, f64::MIN), |(low, high), &u| {
         (low.min(u), high.max(u))
     });
-    // A weight that removes less than the noise has only shaved the picture's own pattern.
+    // A weight that removes far less than the noise has only shaved the picture's own pattern.
     let size = (removed.pow2().sum() / removed.len() as f64).sqrt();
-    size > (VISIBLE * (high - low)).max(0.8 * noise)
+    size > (VISIBLE * (high - low)).max(0.5 * noise)
         && largest_correlation(removed.index_axis(DEPTH, 0)) > PATTERN
 }
