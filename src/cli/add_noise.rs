@@ -7,7 +7,7 @@ use crate::{Restoration, quality};
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{output_type, values};
+use crate::cli::flags::{missing, output_type, values};
 use crate::cli::paths::Claims;
 
 #[derive(clap::Args)]
@@ -31,6 +31,8 @@ pub struct Args {
     seed: u64,
     #[command(flatten)]
     output_type: output_type::Flag,
+    #[command(flatten)]
+    missing: missing::Flag,
     /// Allow the output to replace the input
     #[arg(long)]
     force: bool,
@@ -57,6 +59,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         let seed = args.seed ^ ((index as u64) << 32);
         let noisy = quality::add_noise(page.samples(), args.noise, seed)
             .map_err(|error| Failure::from(error).about(input.display()))?;
+        // The voids keep their values, and the file declares no more of them than it did.
+        let noisy = args
+            .missing
+            .mark(&page)?
+            .with_samples(noisy)?
+            .into_samples();
         picture.replace_image(index, page.with_samples(noisy)?)?;
         index += 1;
     }

@@ -7,11 +7,14 @@ use crate::{Image, quality};
 
 use crate::cli::console;
 use crate::cli::exit::{Exit, Failure};
+use crate::cli::flags::missing;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A picture, volume or .npy array
     file: PathBuf,
+    #[command(flatten)]
+    missing: missing::Flag,
     /// Print JSON with every digit
     #[arg(long)]
     json: bool,
@@ -32,8 +35,13 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     } else {
         "pages"
     };
-    let picture = file.split(Split::Pages)?.read()?;
+    let mut picture = file.split(Split::Pages)?.read()?;
     console::warn_all(args.file.display(), picture.warnings());
+    for index in (0..picture.image_count()).filter(|_| args.missing.is_given()) {
+        if let Some(page) = picture.image(index) {
+            picture.replace_image(index, args.missing.mark(&page)?)?;
+        }
+    }
     let series = |outline| SeriesInfo {
         noise: noise(&picture, &outline),
         outline,

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::Image;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::splitting::Splitting;
-use crate::cli::flags::values;
+use crate::cli::flags::{missing, values};
 use crate::cli::records::{Reference, Scores};
 use crate::cli::{auxiliary, console};
 
@@ -19,6 +20,8 @@ pub struct Args {
     data_range: Option<f64>,
     #[command(flatten)]
     splitting: Splitting,
+    #[command(flatten)]
+    missing: missing::Flag,
     /// Print JSON with every digit
     #[arg(long)]
     json: bool,
@@ -49,6 +52,9 @@ fn measure(args: &Args) -> Result<Vec<Scores>, Failure> {
         console::warn(args.image.display(), &warning);
     }
     let picture = file.read()?;
-    let pages = (0..).map_while(|index| Some(reference.score(index, &picture.image(index)?)));
-    pages.collect()
+    let pages = (0..).map_while(|index| Some((index, picture.image(index)?)));
+    let score = |(index, page): (usize, Image)| {
+        reference.score(index, &page, &|own| args.missing.mark(own))
+    };
+    pages.map(score).collect()
 }

@@ -27,6 +27,19 @@ impl Restoration {
         self.pages(image).iter().try_for_each(check)
     }
 
+    /// The page with the samples marked as voids that a run with what was `chosen` takes for such.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_voids(&self, page: &Image, chosen: &Chosen) -> Result<Image> {
+        let mut resolved = self.resolve(chosen);
+        resolved.task.is_volume = page.axes().contains('Z');
+        let Some(voids) = prepare::voids::voids(&resolved, page)? else {
+            return Ok(page.clone());
+        };
+        let voids = ndarray::Array::from_iter(voids).into_shape_with_order(page.samples().shape());
+        page.clone()
+            .with_voids(voids.map_err(|error| resolved.misfit(&error.to_string()))?)
+    }
+
     /// The warnings that need no solve, so that the command line can give them at once.
     #[cfg(feature = "cli")]
     pub(crate) fn early_warnings(&self, page: &Image) -> Vec<String> {

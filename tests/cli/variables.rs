@@ -82,3 +82,18 @@ fn terraces_that_round_back_name_the_output_type() {
     let rounding = rms(&hill.round(), &hill);
     assert!(rms(&(65535.0 * folder.load("out.npy")), &hill) < 0.6 * rounding);
 }
+
+#[test]
+fn lines_of_print_are_no_stripes() {
+    let is_ink = |y: usize, x: usize| y % 9 < 5 && (x * x / 7 + y / 9) % 5 < 3;
+    let clean = Array2::from_shape_fn((90, 120), |(y, x)| {
+        if is_ink(y, x) {
+            0.1 + 0.04 * (x % 9) as f64
+        } else {
+            0.9
+        }
+    });
+    let image = noisy(&clean, 0.01) + noisy(&Array1::zeros(90), 0.03).insert_axis(Axis(1));
+    let result = Folder::default().denoise(&image, "--stripes rows --alpha1 0.003");
+    assert!(rms(&result, &clean) < 0.5 * rms(&image, &clean));
+}

@@ -75,7 +75,7 @@ fn the_missing_value_is_in_the_units_of_the_file() {
 #[test]
 fn an_undeclared_fill_value_is_found() {
     let folder = Folder::default();
-    for fill in [-9999.0, 1e10, f64::from(9.97e36_f32)] {
+    for fill in [-99.0, -9999.0, 1e10, f64::from(9.97e36_f32)] {
         folder.save("in.npy", &with_patch(fill));
         let told = folder.run("denoise in.npy -o out.npy").messages;
         assert_has(&told, &["a fill value", &format!("--missing {fill:?}")]);
@@ -120,7 +120,8 @@ fn the_zeros_of_a_depth_map_are_holes_and_clipped_black_is_not() {
     let drawing = scene(48, 48).mapv(|f| if f < 0.35 { 0.0 } else { f });
     folder.save_levels("shadows.pgm", &shadows, 65535);
     folder.save("drawing.npy", &drawing);
-    for name in ["shadows.pgm", "drawing.npy"] {
+    folder.save("caption.npy", &with_patch(0.0));
+    for name in ["caption.npy", "shadows.pgm", "drawing.npy"] {
         let told = folder.run(&format!("denoise {name} -o out.npy")).messages;
         assert!(!told.contains("--missing"), "{told}");
     }
@@ -168,4 +169,43 @@ fn a_picture_without_noise_may_have_voids() {
         let is_kept = |(u, f): (&f64, &f64)| (u - f).abs() < 1e-3 || u.is_nan() && f.is_nan();
         assert!(result.iter().zip(&image).all(is_kept), "{flags}");
     }
+}
+
+#[test]
+fn the_commands_that_restore_nothing_take_the_missing_value_too() {
+    let folder = Folder::default();
+    folder.save("in.npy", &with_patch(-7.0));
+    folder.save("clean.npy", &scene(48, 48));
+    assert_has(
+        &folder.run("metrics in.npy clean.npy --missing -7").out,
+        &["PSNR 26."],
+    );
+    assert_has(
+        &folder.run("info in.npy --missing -7 --json").out,
+        &["\"voids\":120"],
+    );
+    folder.run("add-noise in.npy -o out.npy --noise 0.1 --missing -7");
+    assert_eq!(
+        folder
+            .load("out.npy")
+            .iter()
+            .filter(|&&f| f == -7.0)
+            .count(),
+        120
+    );
+    folder.run("denoise in.npy -o out.npy --missing -7 --reference clean.npy --report r.json");
+    assert!(folder.json("r.json")["solves"][0]["psnr"].as_f64().unwrap() > 35.0);
+}
+
+#[test]
+fn a_tile_that_sees_no_known_pixel_names_the_overlap() {
+    let folder = Folder::default();
+    let mut image = scene(16, 100);
+    image.slice_mut(s![.., 20..80]).fill(f64::NAN);
+    folder.save("in.npy", &image);
+    folder.refuses(
+        1,
+        "inpaint in.npy -o out.npy --tile 16 --overlap 4",
+        &["raise --overlap"],
+    );
 }

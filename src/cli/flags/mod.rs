@@ -1,6 +1,7 @@
 //! The flags that all restoring subcommands share.
 
 pub mod dump;
+pub mod missing;
 mod options;
 pub mod output_type;
 pub mod splitting;

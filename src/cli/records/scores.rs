@@ -79,10 +79,16 @@ impl Reference {
         })
     }
 
-    /// The voids of either picture are left out.
-    pub fn score(&self, page: usize, image: &Image) -> Result<Scores, Failure> {
+    /// The voids that `mark` finds in either picture are left out.
+    pub fn score(
+        &self,
+        page: usize,
+        image: &Image,
+        mark: &dyn Fn(&Image) -> crate::Result<Image>,
+    ) -> Result<Scores, Failure> {
         let absent = || Failure::Content("the reference has too few pages".into());
         let clean = self.picture.image(page).ok_or_else(absent)?;
+        let (image, clean) = (&mark(image)?, mark(&clean)?);
         let is_void = |image: &Image| {
             let marked = image.voids().map(|own| Vec::from_iter(own.iter().copied()));
             let samples = image.samples().into_iter().enumerate();
@@ -99,6 +105,12 @@ impl Reference {
             .filter(|pair| !pair.1)
             .map(|((a, b), _)| (*a, *b))
             .unzip();
+        if own.is_empty() {
+            return Err(Failure::Content(
+                "no sample is a measurement in both pictures, so there is nothing to compare"
+                    .into(),
+            ));
+        }
         let [voxels, clean] =
             [image, &clean].map(|image| image.samples_5d().index_axis_move(Axis(0), 0));
         let (_, height, width, _) = voxels.dim();

@@ -2,6 +2,9 @@
 
 use std::time::Instant;
 
+use ndarray::{Axis, Zip};
+
+use crate::quality::{Samples, is_terraced};
 use crate::{Image, Status};
 
 use super::context::{Context, Share};
@@ -54,7 +57,10 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
         let name = job.page_name(index, count);
         let restored = solver.restore(index, &input, chosen);
         let (result, outcome) = restored.map_err(|failure| failure.about(&name))?;
-        let scores = reference.as_ref().map(|clean| clean.score(index, &result));
+        let mark = |own: &Image| solver.restoration.with_voids(own, chosen);
+        let scores = reference
+            .as_ref()
+            .map(|clean| clean.score(index, &result, &mark));
         let record = PageRecord {
             outcome,
             scores: scores.transpose()?,
@@ -109,23 +115,20 @@ fn rounds_like_the_input(flags: &Common, job: &Job) -> bool {
     !has_floats && !flags.output_type.is_given()
 }
 
-/// Whether the result has smoothed the terraces between the input's levels, and done little else.
-/// Rounding errors that are evenly spread have a root mean square of 0.29 levels.
+/// Whether the input has terraces between its levels, and the result has done little but smooth them.
 fn rounding_undoes(input: &Image, result: &Image) -> bool {
     let (Some(levels), true) = (input.levels(), input.lengths() == result.lengths()) else {
         return false;
     };
-    let pairs = ndarray::Zip::from(input.samples_5d()).and(result.samples_5d());
-    let [squares, changed] = pairs.fold([0.0; 2], |[squares, changed], f, u| {
+    let pairs = Zip::from(input.samples_5d()).and(result.samples_5d());
+    let [moved, changed] = pairs.fold([0, 0], |[moved, changed], f, u| {
         let apart = ((u - f) / levels.quantum()).abs();
-        [squares + apart * apart, changed + f64::from(apart > 0.5)]
+        [
+            moved + usize::from(apart > 0.02),
+            changed + usize::from(apart > 0.5),
+        ]
     });
-    let count = input.samples().len() as f64;
-    // A clean picture of eight bits changes a little too, and its user would not thank us for floats.
-    let least = if levels.quantum() > 1e-3 && levels.range().1 == 1.0 {
-        0.15
-    } else {
-        0.02
-    };
-    changed < 0.1 * count && (least..0.35).contains(&(squares / count).sqrt())
+    let page = input.samples_5d().index_axis_move(Axis(0), 0);
+    let samples = || Samples::new(&Vec::from_iter(page.axis_iter(Axis(3))), None, None);
+    10 * changed < moved && is_terraced(&samples(), levels.quantum())
 }

@@ -17,6 +17,10 @@ const CLEAR_OF_ZERO: f64 = 4.0;
 /// Nearly all of them are at least this share of their median. The rim of a smooth stroke is fainter.
 const SHARP_RIM: f64 = 0.25;
 
+/// A depth map's roughness is below this share of its depth, and hardly anything in it is nearer than that.
+const SMOOTH: f64 = 0.025;
+const NEAREST: f64 = 0.15;
+
 /// What marks voids in the `data` of this page, in a few words, and its value in the file's units.
 pub fn undeclared_void(
     resolved: &Resolved,
@@ -64,8 +68,8 @@ fn fill_value(data: &Data<'_>, file_value: impl Fn(f64) -> f64) -> Option<f64> {
         .into_iter()
         .find_map(|(end, other, sign)| {
             let (gap, rest) = (end.value - end.next, end.next + other.value);
-            let is_apart =
-                gap > FAR * rest || gap > rest && is_customary(file_value(sign * end.value));
+            let is_apart = gap > FAR * rest
+                || gap > rest && is_customary(file_value(sign * end.value), gap > 3.0 * rest);
             (end.count >= FEWEST && rest > 0.0 && is_apart).then_some(sign * end.value)
         })
 }
@@ -104,11 +108,14 @@ impl Extreme {
     }
 }
 
-/// Whether people use this number for a fill: nines, as in −9999 or 999.9, or the least 16-bit integer.
-fn is_customary(value: f64) -> bool {
+/// Whether people use this number for a fill: nines, as in −99 or 9999, or an end of 16 bits. The upper
+/// end is also where highlights are clipped, so it counts only if it lies far beyond all others.
+fn is_customary(value: f64, is_far: bool) -> bool {
     let digits = (value.abs() as f32).to_string().replace('.', "");
-    digits.len() >= 3 && digits.bytes().all(|digit| digit == b'9')
+    let is_nines = digits.bytes().all(|digit| digit == b'9');
+    is_nines && digits.len() >= if value < 0.0 { 2 } else { 3 }
         || [-32768.0, -32767.0].contains(&value)
+        || is_far && [32767.0, 65535.0].contains(&value)
 }
 
 /// Whether the zeros are holes in a measurement, as in a depth map or around a masked brain. They then
@@ -143,5 +150,14 @@ fn has_zero_holes(data: &Data<'_>) -> bool {
     let tenth = rim.len() / 10;
     let faint = *rim.select_nth_unstable_by(tenth, f64::total_cmp).1;
     // Without noise it is a drawing, and the second differences are only rounding.
-    roughness > 1e-6 * usual && faint > (CLEAR_OF_ZERO * roughness).max(SHARP_RIM * usual)
+    let is_measured = roughness > 1e-6 * usual;
+    // A photograph with black print on it is rougher than a depth map, and has dark samples of its own.
+    let dark = data
+        .samples
+        .iter()
+        .filter(|&&sample| sample != 0.0 && sample.abs() < NEAREST * usual);
+    let is_depth = || roughness < SMOOTH * usual && dark.count() <= data.samples.len() / 1000;
+    is_measured
+        && (data.shape()[0] > 1 || is_depth())
+        && faint > (CLEAR_OF_ZERO * roughness).max(SHARP_RIM * usual)
 }

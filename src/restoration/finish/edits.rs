@@ -29,6 +29,7 @@ pub fn page(
     // Whatever else is odd about the result follows from a slip or an overlooked void.
     outcome.warnings = units::slips(given, page);
     outcome.warnings.extend(units::voids(resolved, page, data));
+    outcome.warnings.extend(units::stripes(resolved, data));
     if outcome.warnings.is_empty() {
         outcome.warnings = review::warnings(resolved, &outcome, data, result.view());
     }

@@ -64,3 +64,8 @@ pub fn voids(resolved: &Resolved, page: &Image, data: &Data<'_>) -> Option<Strin
         "{value:?} seems to be {finding}, but was restored like a measurement; to leave it out, give `missing={value:?}`"
     )))
 }
+
+pub fn stripes(resolved: &Resolved, data: &Data<'_>) -> Option<String> {
+    let warning = "the offsets that were taken off follow the picture's own lines, as in dense print; look at the result, and try it without `stripes`";
+    (data.has_false_stripes).then(|| resolved.task.spelling.spell(warning))
+}

@@ -29,6 +29,8 @@ pub struct Data<'a> {
     pub absent: Option<CowArray<'a, bool, Ix4>>,
     /// That of the page before a mosaic is folded or a part is cut out.
     pub page_shape: Shape,
+    /// Whether the offsets that were taken off its lines seem to be the picture's own.
+    pub has_false_stripes: bool,
     pub levels: Option<Levels>,
     pub is_rgb: bool,
     /// In array order.
@@ -45,6 +47,7 @@ impl<'a> Data<'a> {
             weights: None,
             missing: None,
             absent: None,
+            has_false_stripes: false,
             levels: image.levels(),
             is_rgb: image.colour() == Colour::Rgb && image.channels() == 3,
             spacing: None,
@@ -110,6 +113,7 @@ impl<'a> Data<'a> {
             missing: self.missing.map(|missing| missing.into_owned().into()),
             absent: self.absent.map(|absent| absent.into_owned().into()),
             page_shape: self.page_shape,
+            has_false_stripes: self.has_false_stripes,
             levels: self.levels,
             is_rgb: self.is_rgb,
             spacing: self.spacing,

@@ -23,7 +23,11 @@ pub fn data<'a>(resolved: &'a Resolved, page: &'a Image) -> Result<Data<'a>> {
     if resolved.is_inpainting() {
         mark_holes(resolved, &mut data, absent)?;
     } else if let Some(absent) = absent {
-        let is_flat = voids::level_flat_channels(&mut data, &absent);
+        let is_flat = match resolved.placement {
+            // Flat data does not make a flat image there.
+            Placement::Unrelated => vec![false; data.channels()],
+            _ => voids::level_flat_channels(&mut data, &absent),
+        };
         data.ignore(|place| absent[place] && !is_flat[place[3]]);
         data.absent = Some(absent.into());
     }

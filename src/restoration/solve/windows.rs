@@ -41,6 +41,12 @@ impl PageSolver<'_, '_> {
                 group.alphas = group.alphas.clone().within(&fine.region);
             }
             let seen = split::seen(resolved, data, &window.region);
+            if resolved.overlap.is_some() && seen.known().is_some_and(|all| all.iter().all(|&k| !k))
+            {
+                let fault =
+                    resolved.misfit("no known pixel is in reach; raise `overlap`, or leave it out");
+                return Err(split::located(fault, &window.region));
+            }
             let solved = self.whole(&seen, own, Some(&format!("{kind} {}", index + 1)));
             let solved = solved.map_err(|error| split::located(error, &window.region))?;
             let part = |region: &Region| {
