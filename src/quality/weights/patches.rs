@@ -14,7 +14,7 @@ const MARGIN: usize = 2;
 /// A patch sample takes this share of the image's pixels, within these bounds.
 const SHARE: f64 = 0.2;
 const FEWEST_PIXELS: usize = 128 * 128;
-const MOST_PIXELS: usize = 256 * 256;
+const MOST_PIXELS: usize = 160 * 160;
 const MOST_VOXELS: usize = 64 * 64 * 64;
 const MOST_CANDIDATES: usize = 1024;
 /// Patches in a row of the patch sample.
