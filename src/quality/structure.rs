@@ -26,7 +26,7 @@ pub fn is_mosaic(samples: &Samples<'_>) -> bool {
     // Ordered dither repeats too, but has only two tones.
     let has_middle_tones = || {
         let [low, high] = samples.bulk(0);
-        let middle = low + 0.15 * (high - low)..high - 0.15 * (high - low);
+        let middle = low + 0.25 * (high - low)..high - 0.25 * (high - low);
         let values = squares.as_flattened().as_flattened();
         20 * values.iter().filter(|value| middle.contains(value)).count() > values.len()
     };
