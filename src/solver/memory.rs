@@ -129,7 +129,8 @@ impl Outline {
         self.kept_bytes()
             + first
             + LINE_BYTES * lines * self.domain.width() as f64 * self.channels as f64
-            + per_sample * self.samples()
+            // The sweeps keep a copy of u in single precision, to see how far it still moves.
+            + (per_sample + 4.0) * self.samples()
             + per_pixel * self.domain.pixels() as f64
     }
 }

@@ -47,10 +47,10 @@ impl<'a> Strategy<'a> {
             None => (model, None),
         };
         let path = Path::of(&model, plan.gamma(&model).is_some());
-        let outline = Outline {
-            is_swapped: swapped.is_some(),
-            ..Outline::of(&model, path, tolerance)
-        };
+        let mut outline = Outline::of(&model, path, tolerance);
+        outline.is_swapped = swapped.is_some();
+        // Single precision is nearly always enough for a picture, and the sweeps stay in it if they must.
+        outline.is_tight &= plan.picture_range.is_none();
         let held = others as f64 * outline.kept_bytes();
         let advice = if model.channels.len() > 1 {
             "use separate channels, or restore crops of the image"

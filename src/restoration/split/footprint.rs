@@ -138,11 +138,9 @@ pub fn solve_bytes(resolved: &Resolved, data: Shape, is_tile: bool) -> Result<f6
             || resolved.is_inpainting()
             || is_tile && reach != [0; 3],
         has_weight_map,
-        // Only an inpainting that also denoises has a default tolerance that small.
-        is_tight: settings.tolerance.map_or(
-            metric.is_none() && resolved.is_inpainting() && !resolved.keep_known,
-            |tolerance| tolerance < single,
-        ),
+        is_tight: settings
+            .tolerance
+            .is_some_and(|tolerance| tolerance < single),
         threads: settings.threads.unwrap_or(plain.threads),
         ..plain
     };

@@ -13,6 +13,9 @@ const SOLUTION_BYTES: f64 = 48.0;
 /// Writing a state unpacks one variable at a time.
 const WRITING_BYTES: f64 = 28.0;
 
+/// The metadata of a page, and the record of its solve.
+const RECORD_BYTES: f64 = 1e4;
+
 pub struct Workload<'a> {
     pub pages: &'a [Shape],
     /// Whether the pages lie in one array, which is held until the last of them is restored.
@@ -47,6 +50,7 @@ impl Workload<'_> {
             } else {
                 done.max(inputs)
             } + 8.0 * f64::from(self.has_reference) * results
+                + RECORD_BYTES * (self.pages.len() - 1) as f64
                 + STATE_BYTES * f64::from(self.has_start) * largest;
         if self.keeps_state {
             // The states of several solves, or of other variables, are put together in a copy.
