@@ -1,4 +1,4 @@
-//! Each operator and data term at default settings, as a whole process.
+//! Each operator and data term, as a whole process.
 
 use std::path::Path;
 
@@ -147,8 +147,13 @@ pub fn run(subject: &Subject, other: Option<&Path>) -> Result<()> {
     write_inputs(subject, &folder)?;
     let mut columns = vec!["case", "sweeps", "ns a pixel and sweep", "seconds"];
     columns.extend(other.map(|_| "times faster than the other"));
-    table(&format!("Default settings, {SIDE}² pixels"), &columns);
+    table(
+        &format!("Sweeps to the fixed tolerance, {SIDE}² pixels"),
+        &columns,
+    );
     for (name, line) in CASES {
+        // The tolerance is then fixed, so that builds do the same work.
+        let line = &format!("{line} --method alg2");
         let own = folder.solve(own_executable(), line)?;
         let each = 1e9 * own.solve_seconds / (own.sweeps as f64 * (SIDE * SIDE) as f64);
         print!(
