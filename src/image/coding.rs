@@ -14,7 +14,6 @@ pub(crate) struct Coding {
     pub scale: Option<[f64; 2]>,
 }
 
-#[allow(dead_code)]
 impl Image {
     pub(crate) fn coding(&self) -> Coding {
         self.coding
@@ -28,6 +27,7 @@ impl Image {
         self.coding.scale.unwrap_or([0.0, white])
     }
 
+    #[cfg(feature = "pictures")]
     pub(crate) fn with_coding(self, coding: Coding) -> Self {
         Self { coding, ..self }
     }
