@@ -8,8 +8,6 @@ pub(crate) struct Coding {
     /// For JPEG data, the mean quantisation step of the ten lowest frequencies of the first
     /// component, on the working scale. libjpeg gives 13/255 at quality 50, and half that at 75.
     pub jpeg_step: Option<f64>,
-    /// Whether the file stores one bit a sample. The image's levels are those of 8 bits even so.
-    pub is_one_bit: bool,
     /// The file's values that are 0 and 1 on the working scale.
     pub scale: Option<[f64; 2]>,
 }

@@ -106,7 +106,6 @@ impl PageHeader {
                 samples.extend_from_slice(&bands[..channels]);
             }
         }
-        self.coding.is_one_bit |= self.sample_type.bits() == 1;
         let storage = Storage::of(self.sample_type.at_least_a_byte());
         let mut image = Image::of_plane(Array3::from_shape_vec(shape, samples).map_err(damaged)?)
             .with_coding(self.coding)
@@ -176,7 +175,7 @@ mod tests {
     }
 
     #[test]
-    fn a_page_knows_its_jpeg_table_and_its_single_bit() {
+    fn a_page_knows_its_jpeg_table() {
         let mut jpeg = Vec::new();
         let encoder = jpeg_encoder::Encoder::new(&mut jpeg, 50);
         encoder
@@ -184,7 +183,5 @@ mod tests {
             .unwrap();
         // Table K.1 of the standard starts with 16, 11, 12, 14, 12, 10, 16, 14, 13 and 14.
         assert_eq!(coding_of(jpeg).jpeg_step, Some(13.2 / 255.0));
-        assert!(coding_of(b"P1 2 1 0 1".into()).is_one_bit);
-        assert!(!coding_of(b"P2 2 1 255 0 255".into()).is_one_bit);
     }
 }

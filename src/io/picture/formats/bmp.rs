@@ -50,13 +50,10 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
         .get_palette()
         .is_some_and(|palette| palette.iter().all(|&[r, g, b]| r == g && g == b));
     let bands = if is_grey { 1 } else { decoded_bands };
-    let mut header = PageHeader {
+    let header = PageHeader {
         metadata,
         ..PageHeader::new(height as usize, width as usize, bands, SampleType::BYTE)
     };
-    // The oldest header, of three fields, has the planes and bits in its last.
-    let depth = fields.get(PLANES_AND_BITS).or(fields.last());
-    header.coding.is_one_bit = depth.is_some_and(|field| field >> 16 == 1);
     check_size(&[header.shape()])?;
     check_expansion(
         source.length,

@@ -1,7 +1,6 @@
 //! A `.npy` array as a picture.
 
 use crate::Image;
-use crate::image::Coding;
 use crate::io::npy;
 use crate::io::picture::convert::Conversion;
 use crate::io::picture::decode::Opened;
@@ -37,12 +36,7 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
         array /= sample_type.scale();
         let page = |samples| {
             let samples = Array3::from_shape_vec(shape, samples).map_err(damaged)?;
-            let coding = Coding {
-                is_one_bit: sample_type.bits() == 1,
-
-                ..Coding::default()
-            };
-            let image = Image::of_plane(samples).with_coding(coding);
+            let image = Image::of_plane(samples);
             Page::of(image, Storage::of(sample_type.at_least_a_byte())).with_marked_voids()
         };
         if count == 1 && array.is_standard_layout() {
@@ -86,12 +80,11 @@ pub fn as_stack(opened: Opened) -> Parsed<Opened> {
     check_page_count(count)?;
     let decode = move |warnings: &mut _| {
         let Page { image, storage, .. } = (opened.decode)(warnings)?.remove(0);
-        let coding = image.coding();
         let samples = image
             .into_samples()
             .into_shape_with_order([count, height, width]);
         let stack = Image::new(samples.map_err(damaged)?, "ZYX").map_err(damaged)?;
-        let page = |image: Image| Page::of(image.with_coding(coding), storage).with_marked_voids();
+        let page = |image: Image| Page::of(image, storage).with_marked_voids();
         stack.pages().map(page).collect()
     };
     let shape = [height, width, 1];

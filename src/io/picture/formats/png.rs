@@ -36,7 +36,6 @@ pub fn open(mut source: Source) -> Parsed<Opened> {
         colour.samples(),
         SampleType::Unsigned(depth as u32),
     );
-    header.coding.is_one_bit = info.bit_depth == BitDepth::One;
     header.metadata.profile = info.icc_profile.as_deref().map(Into::into);
     header.metadata.png_colour = ColourChunks {
         gamma: info.gama_chunk,

@@ -178,7 +178,6 @@ impl StoredPage {
         let chunks = layout.read_chunks(source)?;
         let encoding = layout.encoding;
         header.coding.jpeg_step = layout.jpeg_step(source);
-        header.coding.is_one_bit = encoding.bits == 1;
         let scale = SampleType::of(encoding).scale();
         let absent =
             SampleType::of(encoding).word(header.metadata.no_data.map_or(0.0, |no_data| no_data.0));
