@@ -32,9 +32,11 @@ pub fn prepared_bytes(resolved: &Resolved, data: Shape, result: Shape) -> f64 {
         f64::from(is_copied)
     };
     let weights = resolved.data_weights.as_ref().map_or(0, |own| own.len()) as f64;
+    // A mask is held as it was drawn, and once more on its way into the data weights.
+    let masks = 2.0 * resolved.task.mask.as_ref().map_or(0, |own| own.len()) as f64;
     let maps = f64::from(resolved.alpha1.is_map()) + f64::from(resolved.alpha0.is_map());
     (8.0 * copies + 9.0 * f64::from(ignores_samples(resolved))) * samples(data)
-        + 8.0 * (weights + maps * samples(result) / result[3] as f64)
+        + 8.0 * (weights + masks + maps * samples(result) / result[3] as f64)
 }
 
 /// The shape of the data as the solves see it.
