@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::io::Picture;
 use crate::{Image, quality};
-use ndarray::{Axis, aview1};
+use ndarray::{ArrayD, Axis, aview1};
 
 use crate::cli::auxiliary::{Shape, size};
 use crate::cli::console;
@@ -89,17 +89,10 @@ impl Reference {
         let absent = || Failure::Content("the reference has too few pages".into());
         let clean = self.picture.image(page).ok_or_else(absent)?;
         let (image, clean) = (&mark(image)?, mark(&clean)?);
-        let is_void = |image: &Image| {
-            let marked = image.voids().map(|own| Vec::from_iter(own.iter().copied()));
-            let samples = image.samples().into_iter().enumerate();
-            Vec::from_iter(
-                samples.map(|(at, f)| !f.is_finite() || marked.as_ref().is_some_and(|own| own[at])),
-            )
-        };
-        let voids = is_void(image)
-            .into_iter()
-            .zip(is_void(&clean))
-            .map(|(a, b)| a || b);
+        let mut voids = ArrayD::from_elem(image.samples().shape(), false);
+        for marked in [image.voids(), clean.voids()].into_iter().flatten() {
+            (voids.iter_mut().zip(marked)).for_each(|(is_void, &own)| *is_void |= own);
+        }
         let pairs = image.samples().into_iter().zip(clean.samples()).zip(voids);
         let (own, theirs): (Vec<f64>, Vec<f64>) = pairs
             .filter(|pair| !pair.1)

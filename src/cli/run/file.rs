@@ -52,7 +52,8 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
     };
     let inputs: Vec<Image> = (0..count).flat_map(|index| picture.image(index)).collect();
     let chosen = solver.choose(&inputs)?;
-    let (mut pages, mut comparison, mut is_undone) = (Vec::new(), None, true);
+    let (mut pages, mut comparison) = (Vec::new(), None);
+    let mut is_undone = rounds_like_the_input(flags, job);
     for (index, (input, chosen)) in inputs.into_iter().zip(&chosen).enumerate() {
         let name = job.page_name(index, count);
         let restored = solver.restore(index, &input, chosen);
@@ -77,7 +78,7 @@ pub fn restore(context: &Context<'_>, job: &Job, share: Share) -> Result<FileSta
     }
     let mut of_pages = summary::warnings(&pages);
     of_pages.retain(|warning| !warnings.contains(warning));
-    if is_undone && rounds_like_the_input(flags, job) {
+    if is_undone {
         of_pages.push("the result differs from the input by less than a level, so nearly every sample rounds back to what it was; keep the difference with --output-type float32".into());
     }
     console::warn_all(job.input.display(), &of_pages);
